@@ -1,0 +1,46 @@
+cmake_minimum_required(VERSION 3.21)
+project(softiga VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Splines and soft isogeometric analysis for deal.II")
+
+option(SOFTIGA_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(SOFTIGA_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/setup_target.cmake)
+
+file(GLOB library_sources CONFIGURE_DEPENDS source/*/*.cc)
+add_library(softiga SHARED ${library_sources})
+add_library(softiga::softiga ALIAS softiga)
+softiga_setup_target(softiga)
+target_include_directories(softiga PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_definitions(softiga PRIVATE SOFTIGA_VERSION="${PROJECT_VERSION}")
+target_compile_features(softiga PUBLIC cxx_std_17)
+set_property(TARGET softiga APPEND PROPERTY LINK_LIBRARIES
+  Boost::locale Boost::program_options Boost::filesystem
+  nlohmann_json::nlohmann_json)
+set_target_properties(softiga PROPERTIES
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  DEBUG_POSTFIX .g)
+
+add_executable(softiga_program source/main.cc)
+softiga_setup_target(softiga_program)
+target_link_libraries(softiga_program softiga)
+set_target_properties(softiga_program PROPERTIES OUTPUT_NAME softiga)
+
+include(cmake/install.cmake OPTIONAL)
+include(cmake/documentation.cmake OPTIONAL)
+include(cmake/studies.cmake OPTIONAL)
+
+if(SOFTIGA_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

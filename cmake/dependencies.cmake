@@ -1,0 +1,15 @@
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT deal.II_FOUND)
+  message(FATAL_ERROR "softiga needs deal.II 9.4 or later. "
+    "Run ./quickstart to install it, or pass -DDEAL_II_DIR=/path/to/deal.II.")
+endif()
+
+foreach(feature LAPACK MPI MUPARSER P4EST TRILINOS ZLIB)
+  if(NOT DEAL_II_WITH_${feature})
+    message(FATAL_ERROR "softiga needs a deal.II that was configured with "
+      "DEAL_II_WITH_${feature}=ON. The one in ${DEAL_II_PATH} was not.")
+  endif()
+endforeach()
+
+find_package(Boost 1.74 REQUIRED COMPONENTS filesystem locale program_options)
+find_package(nlohmann_json 3 REQUIRED)

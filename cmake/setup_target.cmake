@@ -1,0 +1,9 @@
+# Gives one of our targets deal.II's flags and libraries, and our warnings.
+function(softiga_setup_target target)
+  deal_ii_setup_target(${target})
+  # Debian's deal.II passes -g in Release too, which doubles the build time.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-g0>)
+  if(SOFTIGA_WARNINGS_AS_ERRORS)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+endfunction()

@@ -1,0 +1,23 @@
+#ifndef softiga_problems_make_model_h
+#define softiga_problems_make_model_h
+
+#include <softiga/base/observer.h>
+#include <softiga/operators/model.h>
+#include <softiga/problems/settings.h>
+
+#include <mpi.h>
+
+namespace SoftIGA::internal
+{
+  /** The most elements in one direction. */
+  constexpr unsigned int max_elements = 10'000'000;
+
+  /** The most unknowns in all, which Trilinos indexes by int. */
+  constexpr std::size_t max_unknowns = 2'000'000'000;
+
+  /** The geometry, space and coefficients that valid @p settings describe. */
+  Model
+  make_model(const Settings &settings, Observer &observer);
+} // namespace SoftIGA::internal
+
+#endif
