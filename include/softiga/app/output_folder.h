@@ -1,0 +1,96 @@
+#ifndef softiga_app_output_folder_h
+#define softiga_app_output_folder_h
+
+#include <softiga/base/files.h>
+#include <softiga/base/observer.h>
+
+#include <mpi.h>
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace SoftIGA::internal
+{
+  /**
+   * The folder that receives a run's results. Files gather in a hidden staging
+   * folder, and commit() moves them into place together, so that a run that
+   * fails or is killed leaves earlier results whole. A manifest records which
+   * files are ours; no other file is ever removed. All ranks must see the same
+   * file system.
+   */
+  class OutputFolder
+  {
+  public:
+    /** How a run treats the staged files of one that left a checkpoint. */
+    enum class Start
+    {
+      /** It writes no checkpoints itself, and sets those files aside. */
+      without_checkpoints,
+      /** It sets them aside, and removes them once it has finished. */
+      afresh,
+      /** It takes them over. */
+      resume
+    };
+
+    /**
+     * Collective. Creates and locks @p directory, and throws InputError if it
+     * is not writable. The files in @p inputs are never replaced or removed.
+     */
+    OutputFolder(const std::filesystem::path       &directory,
+                 std::vector<std::filesystem::path> inputs,
+                 Start                              start,
+                 MPI_Comm                           communicator,
+                 Observer                          &observer);
+
+    /** Discards what is staged, unless there is a checkpoint to resume from. */
+    ~OutputFolder();
+
+    /** Where the results end up, for messages. */
+    const std::filesystem::path &
+    directory() const;
+
+    /** Every file put here, by any rank or child process, is a result. */
+    std::filesystem::path
+    staging_directory() const;
+
+    /**
+     * An existing folder for checkpoints, which commit() removes. While it
+     * holds a file, it and the staged results outlive a failure or a kill.
+     */
+    std::filesystem::path
+    checkpoint_directory() const;
+
+    /** Collective. Rank 0 stages the file @p name; an error reaches all. */
+    void
+    write(const std::string &name, const FileWriter &writer) const;
+
+    /** Stages a file from this rank. Call it in Parallel::collectively(). */
+    void
+    write_local(const std::string &name, const FileWriter &writer) const;
+
+    /** Collective. Replaces our earlier results by the staged files. */
+    void
+    commit();
+
+  private:
+    class Lock;
+
+    void
+    prepare();
+
+    void
+    move_into_place(std::string &warnings) const;
+
+    std::filesystem::path              target;
+    std::vector<std::filesystem::path> inputs;
+    Start                              start;
+    MPI_Comm                           communicator;
+    Observer                          &observer;
+    /** Held by rank 0. */
+    std::unique_ptr<Lock> lock;
+  };
+} // namespace SoftIGA::internal
+
+#endif

@@ -1,0 +1,60 @@
+#ifndef softiga_app_run_context_h
+#define softiga_app_run_context_h
+
+#include <softiga/app/entry.h>
+#include <softiga/app/output_folder.h>
+#include <softiga/base/observer.h>
+#include <softiga/problems/run_summary.h>
+
+#include <mpi.h>
+
+#include <iosfwd>
+#include <map>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace SoftIGA::internal
+{
+  /**
+   * What the program hands to a run. Once the run returns, the program writes
+   * summary.json and parameters.prm, and commits the output folder.
+   */
+  struct RunContext
+  {
+    const Settings &settings;
+    MPI_Comm        communicator;
+    Observer       &observer;
+    OutputFolder   &output;
+    /** Standard output on rank 0; discards everything on the others. */
+    std::ostream &out;
+    /** Time/Resume: go on from output.checkpoint_directory(). */
+    bool resume;
+    /** The text of every entry, by path. */
+    const std::map<std::string, std::string> &values;
+
+    /** For summary.json. A study sets it to its last run's, if it has one. */
+    std::optional<RunSummary> summary = {};
+    /** Further members of summary.json. */
+    std::map<std::string, std::variant<double, std::size_t, std::string>>
+      summary_extras = {};
+
+    /** Passes each of @p entries its value, which has been checked before. */
+    void
+    read(const std::vector<Entry> &entries) const;
+
+    /**
+     * Keeps @p run_summary, and prints the problem, the discretization and each
+     * figure that it holds. A lambda_min of zero is reported as a zero mode.
+     */
+    void
+    report(const RunSummary &run_summary);
+
+    /** Prints one more line in the layout of report(). */
+    void
+    print(const std::string &label, const std::string &value) const;
+  };
+} // namespace SoftIGA::internal
+
+#endif
