@@ -23,28 +23,16 @@ namespace SoftIGA::internal
   class OutputFolder
   {
   public:
-    /** How a run treats the staged files of one that left a checkpoint. */
-    enum class Start
-    {
-      /** It writes no checkpoints itself, and sets those files aside. */
-      without_checkpoints,
-      /** It sets them aside, and removes them once it has finished. */
-      afresh,
-      /** It takes them over. */
-      resume
-    };
-
     /**
      * Collective. Creates and locks @p directory, and throws InputError if it
      * is not writable. The files in @p inputs are never replaced or removed.
      */
     OutputFolder(const std::filesystem::path       &directory,
                  std::vector<std::filesystem::path> inputs,
-                 Start                              start,
                  MPI_Comm                           communicator,
                  Observer                          &observer);
 
-    /** Discards what is staged, unless there is a checkpoint to resume from. */
+    /** Discards what is still staged. */
     ~OutputFolder();
 
     /** Where the results end up, for messages. */
@@ -54,13 +42,6 @@ namespace SoftIGA::internal
     /** Every file put here, by any rank or child process, is a result. */
     std::filesystem::path
     staging_directory() const;
-
-    /**
-     * An existing folder for checkpoints, which commit() removes. While it
-     * holds a file, it and the staged results outlive a failure or a kill.
-     */
-    std::filesystem::path
-    checkpoint_directory() const;
 
     /** Collective. Rank 0 stages the file @p name; an error reaches all. */
     void
@@ -85,7 +66,6 @@ namespace SoftIGA::internal
 
     std::filesystem::path              target;
     std::vector<std::filesystem::path> inputs;
-    Start                              start;
     MPI_Comm                           communicator;
     Observer                          &observer;
     /** Held by rank 0. */

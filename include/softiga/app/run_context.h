@@ -8,6 +8,7 @@
 
 #include <mpi.h>
 
+#include <functional>
 #include <iosfwd>
 #include <map>
 #include <optional>
@@ -29,8 +30,8 @@ namespace SoftIGA::internal
     OutputFolder   &output;
     /** Standard output on rank 0; discards everything on the others. */
     std::ostream &out;
-    /** Time/Resume: go on from output.checkpoint_directory(). */
-    bool resume;
+    /** Time/Resume: whether to go on from a checkpoint; empty is automatic. */
+    std::optional<bool> resume;
     /** The text of every entry, by path. */
     const std::map<std::string, std::string> &values;
 
@@ -39,6 +40,8 @@ namespace SoftIGA::internal
     /** Further members of summary.json. */
     std::map<std::string, std::variant<double, std::size_t, std::string>>
       summary_extras = {};
+    /** Called on every rank once the results are in place. */
+    std::function<void()> after_commit = {};
 
     /** Passes each of @p entries its value, which has been checked before. */
     void
