@@ -31,6 +31,13 @@ set_target_properties(softiga PROPERTIES
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
   DEBUG_POSTFIX .g)
 
+# The hot loops, which base/vectorized.h compiles for several instruction sets.
+set(kernels base/banded_matrix operators/grid_geometry operators/integrals
+  operators/line_sweep operators/sparse_rows operators/stencil_matrix)
+list(TRANSFORM kernels REPLACE ".+" "source/\\0.cc")
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
+  "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;-fno-math-errno")
+
 add_executable(softiga_program source/main.cc)
 softiga_setup_target(softiga_program)
 target_link_libraries(softiga_program softiga)

@@ -91,6 +91,8 @@ namespace SoftIGA::internal
     vmult(double *dst, const double *src, std::size_t width = 1) const;
 
   private:
+    friend class BandedCholesky;
+
     unsigned int        n              = 0;
     unsigned int        coupling_reach = 0;
     bool                cyclic         = false;
@@ -113,9 +115,9 @@ namespace SoftIGA::internal
     solve(double *vectors, std::size_t width = 1) const;
 
   private:
-    BandedMatrix        shape;
-    std::vector<double> factor;
-    bool                is_definite;
+    /** The lower factor, with its diagonal inverted. */
+    BandedMatrix factor;
+    bool         is_definite;
   };
 } // namespace SoftIGA::internal
 

@@ -31,6 +31,10 @@ namespace SoftIGA::internal
     mass
   };
 
+  /** Text such as "x = 1, y = 2", for messages. */
+  std::string
+  describe_point(const Coordinates &x, unsigned int dimension);
+
   /**
    * Returns @p value, the coefficient of @p form at @p x, or throws an
    * InputError that says where it is not positive and finite.

@@ -29,6 +29,10 @@ namespace SoftIGA::internal
     const std::vector<unsigned int> &
     sizes() const;
 
+    /** The unknowns in one plane. */
+    std::size_t
+    plane_size() const;
+
     /** Rank r owns the planes from first_plane(r) up to first_plane(r + 1). */
     unsigned int
     first_plane(unsigned int rank) const;
