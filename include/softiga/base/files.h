@@ -19,6 +19,10 @@ namespace SoftIGA::internal
   std::string
   read_file(const std::filesystem::path &path, std::size_t max_bytes);
 
+  /** Waits until a file or folder is on the disk. Throws RunError if not. */
+  void
+  flush_to_disk(const std::filesystem::path &path);
+
   /**
    * Writes a file beside @p path, flushes it to the disk and renames it, so
    * that @p path is always whole. The stream is binary, with the classic locale

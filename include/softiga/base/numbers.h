@@ -14,6 +14,13 @@ namespace SoftIGA::internal
   /** The most items in a list. */
   constexpr std::size_t max_list_length = 100'000;
 
+  /** Whether a comma stands between two whole numbers, as in 0,5. */
+  bool
+  may_hold_decimal_comma(const std::string &text);
+
+  constexpr const char *decimal_comma_advice =
+    "A decimal comma is not read: write decimals with a point, as in 0.5.";
+
   /** A finite number such as 0.001, 1e-3, 1D-3, 3/272 or 1 / 720. */
   double
   parse_number(const std::string &text);

@@ -48,6 +48,10 @@ namespace SoftIGA
     bool
     depends_on_time() const;
 
+    /** Whether the field names this coordinate; true for C++ code. */
+    bool
+    depends_on(unsigned int direction) const;
+
     /** The expression or the constant as text; empty for C++ code. */
     const std::string &
     text() const;

@@ -79,9 +79,13 @@ namespace SoftIGA
     pull_back(const Coordinates &x) const;
 
   private:
+    NurbsPatch() = default;
+
     std::vector<KnotVector>            knots;
     std::vector<ControlPoint>          points;
     std::optional<std::vector<double>> lengths;
+    std::array<bool, 6>                singular_sides  = {};
+    std::array<bool, 6>                collapsed_sides = {};
   };
 } // namespace SoftIGA
 

@@ -1,0 +1,22 @@
+#ifndef softiga_geometry_jacobian_check_h
+#define softiga_geometry_jacobian_check_h
+
+#include <softiga/geometry/nurbs_patch.h>
+
+#include <array>
+
+namespace SoftIGA::internal
+{
+  /**
+   * Throws an InputError that says where @p patch folds or is flat, and
+   * otherwise returns the sides on which its Jacobian vanishes.
+   *
+   * On a knot span, the determinant of the homogeneous point and its
+   * derivatives is a polynomial with the Jacobian's sign. Its Bernstein form
+   * bounds it everywhere, so a fold cannot hide between sample points.
+   */
+  std::array<bool, 6>
+  check_jacobian(const NurbsPatch &patch);
+} // namespace SoftIGA::internal
+
+#endif
