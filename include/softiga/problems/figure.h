@@ -44,6 +44,8 @@ namespace SoftIGA::internal
     std::vector<std::vector<Cell>> rows = {};
     /** Printed below the table, one line each. */
     std::vector<std::string> notes = {};
+    /** So many leading columns name a group of rows, and are printed once. */
+    std::size_t n_group_columns = 0;
   };
 
   /** One curve. Points that are not finite, or off a log axis, are left out. */

@@ -1,0 +1,128 @@
+#ifndef softiga_problems_study_runner_h
+#define softiga_problems_study_runner_h
+
+#include <softiga/problems/eigenvalue_problem.h>
+#include <softiga/problems/study.h>
+
+#include <functional>
+#include <set>
+
+namespace SoftIGA::internal
+{
+  /** One run of a study. */
+  struct StudyCase
+  {
+    unsigned int dimension;
+    unsigned int degree;
+    /** Zero for the mesh of the base settings. */
+    unsigned int elements;
+    Variant      method;
+  };
+
+  /**
+   * Turns a study's cases into runs. It reports their progress as a whole, says
+   * each warning once, and names the case in an error.
+   */
+  class StudyRunner : public Observer
+  {
+  public:
+    StudyRunner(const StudySettings &study,
+                const Settings      &base,
+                MPI_Comm             communicator,
+                Observer            &observer);
+
+    const StudySettings            &study;
+    const Settings                 &base;
+    const std::vector<unsigned int> dimensions;
+    const std::vector<unsigned int> degrees;
+    const std::vector<Variant>      methods;
+
+    /** The values of StudyCase::elements in one of the dimensions. */
+    std::vector<unsigned int>
+    meshes(unsigned int dimension) const;
+
+    /** The product of the dimensions with their meshes, degrees and methods. */
+    std::size_t
+    n_cases() const;
+
+    Settings
+    settings(const StudyCase &study_case) const;
+
+    /** The method's label, with the softness if the base settings change it. */
+    std::string
+    label(const Variant &method) const;
+
+    /** Such as "40²". */
+    std::string
+    mesh_label(unsigned int dimension, unsigned int elements) const;
+
+    /** Announces how many runs will follow. */
+    void
+    expect_runs(std::size_t n);
+
+    /** Builds the case's model, to find bad input before any long run. */
+    void
+    check(const StudyCase &study_case) const;
+
+    /** Solves for the eigenvalues, and returns the first @p n_modes modes. */
+    EigenvalueResult
+    eigenvalues(const StudyCase    &study_case,
+                EigenvalueSelection selection,
+                unsigned int        count   = 1,
+                unsigned int        n_modes = 0);
+
+    /** A source or a wave problem, with the solution's largest coefficient. */
+    std::pair<RunSummary, double>
+    solve(const StudyCase &study_case);
+
+    const std::optional<RunSummary> &
+    last_summary() const;
+
+    void
+    warning(const std::string &message) override;
+
+    void
+    progress(const std::string &task, double fraction) override;
+
+  private:
+    void
+    name_errors(const StudyCase             &study_case,
+                const std::function<void()> &work) const;
+
+    void
+    run(const StudyCase &study_case, const std::function<RunSummary()> &work);
+
+    MPI_Comm                  communicator;
+    Observer                 &observer;
+    std::set<std::string>     warnings;
+    std::size_t               n_expected = 1;
+    std::size_t               n_done     = 0;
+    std::optional<RunSummary> summary;
+  };
+
+  /** Below this, a relative eigenvalue error is round-off. */
+  constexpr double eigenvalue_round_off = 1e-14;
+
+  StudyResult
+  stiffness_reduction_study(StudyRunner &runner);
+
+  StudyResult
+  convergence_study(StudyRunner &runner);
+
+  StudyResult
+  spectrum_study(StudyRunner &runner);
+
+  StudyResult
+  eta_sweep_study(StudyRunner &runner);
+
+  StudyResult
+  dispersion_study(const StudyRunner &runner);
+
+  StudyResult
+  bases_study(const StudyRunner &runner);
+
+  StudyResult
+  run_time_study(StudyRunner &runner);
+} // namespace SoftIGA::internal
+
+#endif
