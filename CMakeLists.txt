@@ -33,7 +33,9 @@ set_target_properties(softiga PROPERTIES
 
 # The hot loops, which base/vectorized.h compiles for several instruction sets.
 set(kernels base/banded_matrix operators/grid_geometry operators/integrals
-  operators/line_sweep operators/sparse_rows operators/stencil_matrix)
+  operators/fast_diagonalization operators/kronecker_matrix
+  operators/line_sweep operators/plane_evaluator operators/sparse_rows
+  operators/stencil_matrix operators/sum_factorization)
 list(TRANSFORM kernels REPLACE ".+" "source/\\0.cc")
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;-fno-math-errno")

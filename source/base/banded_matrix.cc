@@ -21,15 +21,13 @@ namespace SoftIGA::internal
     for_vector_groups(const std::size_t width, const Sweep &sweep)
     {
       run_vectorized([&](const auto lanes) {
-        using One         = std::integral_constant<unsigned int, 1>;
-        using Four        = std::integral_constant<unsigned int, 4>;
         std::size_t first = 0;
         for (; first + 4 * lanes <= width; first += 4 * lanes)
-          sweep(PackOf<lanes>(), Four(), first);
+          sweep(PackOf<lanes>(), Count<4>(), first);
         for (; first + lanes <= width; first += lanes)
-          sweep(PackOf<lanes>(), One(), first);
+          sweep(PackOf<lanes>(), Count<1>(), first);
         for (; first < width; ++first)
-          sweep(PackOf<1>(), One(), first);
+          sweep(PackOf<1>(), Count<1>(), first);
       });
     }
   } // namespace

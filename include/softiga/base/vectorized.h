@@ -24,6 +24,10 @@ namespace SoftIGA::internal
     using type = double;
   };
 
+  /** A number that is known at compile time. */
+  template <unsigned int n>
+  using Count = std::integral_constant<unsigned int, n>;
+
   /** The doubles in one register: 8 with AVX-512, 4 with AVX2, otherwise 2. */
   unsigned int
   vector_lanes();
@@ -37,14 +41,14 @@ namespace SoftIGA::internal
   __attribute__((target("avx512f,avx2,fma"), flatten)) void
   run_with_avx512(const Kernel &kernel)
   {
-    kernel(std::integral_constant<unsigned int, 8>());
+    kernel(Count<8>());
   }
 
   template <typename Kernel>
   __attribute__((target("avx2,fma"), flatten)) void
   run_with_avx2(const Kernel &kernel)
   {
-    kernel(std::integral_constant<unsigned int, 4>());
+    kernel(Count<4>());
   }
 #endif
 
@@ -63,7 +67,22 @@ namespace SoftIGA::internal
     if (lanes == 4)
       return run_with_avx2(kernel);
 #endif
-    kernel(std::integral_constant<unsigned int, 2>());
+    kernel(Count<2>());
+  }
+
+  /** Calls body(PackOf<lanes>(), i) on a range, with single lanes at its end.
+   */
+  template <typename Body>
+  void
+  for_packs(const std::size_t begin, const std::size_t end, const Body &body)
+  {
+    run_vectorized([&](const auto lanes) {
+      std::size_t i = begin;
+      for (; i + lanes <= end; i += lanes)
+        body(PackOf<lanes>(), i);
+      for (; i < end; ++i)
+        body(PackOf<1>(), i);
+    });
   }
 
   /** The smallest multiple of @p step that is not below @p n. */

@@ -1,0 +1,65 @@
+#include <softiga/base/exceptions.h>
+#include <softiga/base/parallel.h>
+#include <softiga/operators/kronecker_inverse.h>
+#include <softiga/operators/kronecker_matrix.h>
+#include <softiga/operators/line_sweep.h>
+
+#include <cmath>
+
+namespace SoftIGA::internal
+{
+  KroneckerInverse::KroneckerInverse(const std::vector<Factors> &factors,
+                                     Partition                   partition,
+                                     const Matrix               *mass)
+    : partition(std::move(partition))
+  {
+    for (const Factors &factor : factors)
+      if (!inverses.emplace_back(factor.mass).succeeded())
+        throw RunError("The mass matrix is not positive definite in floating "
+                       "point. Use a lower degree or a less distorted mesh.");
+    if (mass == nullptr)
+      return;
+
+    const Epetra_Vector ours =
+      KroneckerMatrix(factors, Form::mass, this->partition).diagonal();
+    const Epetra_Vector theirs = mass->diagonal();
+    for (int i = 0; i < ours.MyLength(); ++i)
+      scaling.push_back(std::sqrt(ours[i] / theirs[i]));
+  }
+
+  const Epetra_Map &
+  KroneckerInverse::map() const
+  {
+    return partition.map();
+  }
+
+  void
+  KroneckerInverse::scale(double *dst, const double *src) const
+  {
+    Parallel::for_ranges(scaling.size(),
+                         10'000,
+                         [&](const std::size_t begin, const std::size_t end) {
+                           for (std::size_t i = begin; i < end; ++i)
+                             dst[i] = scaling[i] * src[i];
+                         });
+  }
+
+  void
+  KroneckerInverse::vmult(Epetra_MultiVector       &dst,
+                          const Epetra_MultiVector &src) const
+  {
+    for (int v = 0; v < src.NumVectors(); ++v)
+      {
+        scale(dst[v], src[v]);
+        for (unsigned int d = 0; d < inverses.size(); ++d)
+          sweep_lines(partition,
+                      d,
+                      {d == 0 && scaling.empty() ? src[v] : dst[v]},
+                      {dst[v]},
+                      [&](LineBlock &block) {
+                        inverses[d].solve(block.buffers[0], block.n_lines);
+                      });
+        scale(dst[v], dst[v]);
+      }
+  }
+} // namespace SoftIGA::internal

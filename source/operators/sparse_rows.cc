@@ -1,0 +1,170 @@
+#include <softiga/base/vectorized.h>
+#include <softiga/operators/sparse_rows.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace SoftIGA::internal
+{
+  namespace
+  {
+    /** Multiplies @p count packs of each row, which stay in registers. */
+    template <unsigned int lanes, unsigned int count>
+    void
+    multiply_packs(const SparseRows &matrix,
+                   double           *out,
+                   const std::size_t out_stride,
+                   const double     *in,
+                   const std::size_t in_stride)
+    {
+      using Pack = typename PackOf<lanes>::type;
+      for (std::size_t r = 0, n_rows = matrix.n_rows(); r < n_rows; ++r)
+        {
+          Pack sum[count] = {};
+          for (const SparseRows::Entry &entry : matrix.row(r))
+            {
+              const Pack *x =
+                reinterpret_cast<const Pack *>(in + entry.column * in_stride);
+              for (unsigned int v = 0; v < count; ++v)
+                sum[v] += entry.value * x[v];
+            }
+          Pack *y = reinterpret_cast<Pack *>(out + r * out_stride);
+          for (unsigned int v = 0; v < count; ++v)
+            y[v] = sum[v];
+        }
+    }
+
+    /** Transposes a square block in registers, by rounds of interleaving. */
+    template <unsigned int lanes>
+    void
+    transpose_block(double           *out,
+                    const std::size_t out_stride,
+                    const double     *in,
+                    const std::size_t in_stride)
+    {
+      using Pack = typename PackOf<lanes>::type;
+      Pack rows[lanes];
+      for (unsigned int r = 0; r < lanes; ++r)
+        rows[r] = *reinterpret_cast<const Pack *>(in + r * in_stride);
+      for (unsigned int round = 1; round < lanes; round *= 2)
+        {
+          Pack next[lanes];
+          for (unsigned int r = 0; r < lanes / 2; ++r)
+            {
+              const Pack a = rows[r], b = rows[r + lanes / 2];
+              if constexpr (lanes == 8)
+                {
+                  next[2 * r] =
+                    __builtin_shufflevector(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
+                  next[2 * r + 1] =
+                    __builtin_shufflevector(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+                }
+              else if constexpr (lanes == 4)
+                {
+                  next[2 * r]     = __builtin_shufflevector(a, b, 0, 4, 1, 5);
+                  next[2 * r + 1] = __builtin_shufflevector(a, b, 2, 6, 3, 7);
+                }
+              else
+                {
+                  next[2 * r]     = __builtin_shufflevector(a, b, 0, 2);
+                  next[2 * r + 1] = __builtin_shufflevector(a, b, 1, 3);
+                }
+            }
+          for (unsigned int r = 0; r < lanes; ++r)
+            rows[r] = next[r];
+        }
+      for (unsigned int r = 0; r < lanes; ++r)
+        *reinterpret_cast<Pack *>(out + r * out_stride) = rows[r];
+    }
+  } // namespace
+
+  void
+  SparseRows::merge(const unsigned int column, const double value)
+  {
+    for (std::size_t e = starts.back(); e < entries.size(); ++e)
+      if (entries[e].column == column)
+        {
+          entries[e].value += value;
+          return;
+        }
+    add(column, value);
+  }
+
+  void
+  SparseRows::clear()
+  {
+    starts.resize(1);
+    entries.clear();
+  }
+
+  SparseRows
+  SparseRows::transposed(const std::size_t n_columns) const
+  {
+    SparseRows result;
+    result.starts.assign(n_columns + 1, 0);
+    for (const Entry &entry : entries)
+      ++result.starts[entry.column + 1];
+    std::partial_sum(result.starts.begin(),
+                     result.starts.end(),
+                     result.starts.begin());
+
+    result.entries.resize(entries.size());
+    std::vector<std::size_t> next = result.starts;
+    for (unsigned int r = 0; r < n_rows(); ++r)
+      for (const Entry &entry : row(r))
+        result.entries[next[entry.column]++] = {r, entry.value};
+    return result;
+  }
+
+  void
+  SparseRows::multiply(double           *out,
+                       const std::size_t out_stride,
+                       const double     *in,
+                       const std::size_t in_stride,
+                       const std::size_t width) const
+  {
+    run_vectorized([&](const auto lanes) {
+      std::size_t i = 0;
+      for (; i + 7 * lanes <= width && i + 8 * lanes != width; i += 7 * lanes)
+        multiply_packs<lanes, 7>(*this, out + i, out_stride, in + i, in_stride);
+      for (; i + 4 * lanes <= width; i += 4 * lanes)
+        multiply_packs<lanes, 4>(*this, out + i, out_stride, in + i, in_stride);
+      for (; i + 2 * lanes <= width; i += 2 * lanes)
+        multiply_packs<lanes, 2>(*this, out + i, out_stride, in + i, in_stride);
+      for (; i + lanes <= width; i += lanes)
+        multiply_packs<lanes, 1>(*this, out + i, out_stride, in + i, in_stride);
+      for (; i < width; ++i)
+        multiply_packs<1, 1>(*this, out + i, out_stride, in + i, in_stride);
+    });
+  }
+
+  void
+  transpose(double           *out,
+            const std::size_t out_stride,
+            const double     *in,
+            const std::size_t in_stride,
+            const std::size_t n_rows,
+            const std::size_t n_columns)
+  {
+    run_vectorized([&](const auto lanes) {
+      if (n_rows < lanes || n_columns < lanes)
+        {
+          for (std::size_t r = 0; r < n_rows; ++r)
+            for (std::size_t c = 0; c < n_columns; ++c)
+              out[c * out_stride + r] = in[r * in_stride + c];
+          return;
+        }
+      // The last block of each row and column overlaps the one before it.
+      for (std::size_t row = 0; row < n_rows; row += lanes)
+        for (std::size_t column = 0; column < n_columns; column += lanes)
+          {
+            const std::size_t r = std::min(row, n_rows - lanes);
+            const std::size_t c = std::min(column, n_columns - lanes);
+            transpose_block<lanes>(out + c * out_stride + r,
+                                   out_stride,
+                                   in + r * in_stride + c,
+                                   in_stride);
+          }
+    });
+  }
+} // namespace SoftIGA::internal
