@@ -61,6 +61,15 @@ namespace SoftIGA::internal
     lambda_max() const;
 
   private:
+    double
+    estimate_tolerance() const;
+
+    double
+    eta_limit(const Matrix           &softness,
+              const Matrix           &stiffness,
+              const SoftnessSettings &settings) const;
+
+
     SolverSettings                    solver;
     Model                             the_model;
     Partition                         the_partition;

@@ -3,14 +3,13 @@
 
 #include <softiga/base/observer.h>
 #include <softiga/operators/model.h>
-#include <softiga/problems/settings.h>
+#include <softiga/problems/mesh_lines.h>
 
 #include <mpi.h>
 
 namespace SoftIGA::internal
 {
-  /** The most elements in one direction. */
-  constexpr unsigned int max_elements = 10'000'000;
+
 
   /** The most unknowns in all, which Trilinos indexes by int. */
   constexpr std::size_t max_unknowns = 2'000'000'000;
