@@ -1,0 +1,338 @@
+#include <softiga/base/format.h>
+#include <softiga/base/parallel.h>
+#include <softiga/base/stopwatch.h>
+#include <softiga/operators/integrals.h>
+#include <softiga/problems/initial_data.h>
+#include <softiga/problems/loads.h>
+#include <softiga/problems/probes.h>
+#include <softiga/problems/time_steps.h>
+#include <softiga/problems/wave_checkpoint.h>
+#include <softiga/problems/wave_forcing.h>
+#include <softiga/problems/wave_problem.h>
+
+#include <algorithm>
+
+namespace SoftIGA
+{
+  using namespace internal;
+
+  namespace
+  {
+    constexpr double      n_work_vectors     = 30.;
+    constexpr std::size_t max_energy_samples = 1000;
+    constexpr std::size_t max_probe_samples  = 20000;
+
+    std::size_t
+    divide_up(const std::size_t a, const std::size_t b)
+    {
+      return (a + b - 1) / b;
+    }
+
+    /** The steps of the snapshots: the first, the last, and evenly between. */
+    std::vector<std::size_t>
+    plan_snapshots(const std::size_t wanted, const std::size_t n_steps)
+    {
+      const std::size_t        n = std::min(wanted, n_steps);
+      std::vector<std::size_t> steps;
+      for (std::size_t k = 0; n > 0 && k <= n; ++k)
+        steps.push_back((k * n_steps + n / 2) / n);
+      return steps;
+    }
+
+    /** A run that has not begun. A resumed one keeps its steps on any ranks. */
+    WaveCheckpoint
+    plan_run(const Settings       &settings,
+             const Discretization &discretization,
+             Observer             &observer)
+    {
+      const LargestEigenvalue lambda = discretization.lambda_max();
+      WaveCheckpoint          run;
+      run.fingerprint = wave_fingerprint(settings, discretization.model());
+      run.lambda_max  = lambda.value;
+      run.lambda_max_uncertainty = lambda.uncertainty;
+      run.n_steps                = choose_time_grid(settings.time,
+                                     lambda.value * (1. + lambda.uncertainty),
+                                     observer)
+                      .n_steps;
+      run.history.probe_values.resize(settings.output.probes.size());
+      return run;
+    }
+
+    /** Steps a wave to its end, and records it on the way. */
+    class WaveRun
+    {
+    public:
+      WaveRun(const Settings       &settings,
+              const Discretization &discretization,
+              Observer             &observer,
+              const WaveHooks      &hooks)
+        : settings(settings)
+        , discretization(discretization)
+        , model(discretization.model())
+        , partition(discretization.partition())
+        , observer(observer)
+        , hooks(hooks)
+        , probes(model, settings.output.probes)
+        , run(hooks.resume_from ?
+                decode_checkpoint(*hooks.resume_from, settings, model) :
+                plan_run(settings, discretization, observer))
+        , grid{settings.time.end_time, run.n_steps}
+        , snapshot_steps(plan_snapshots(settings.output.snapshots, run.n_steps))
+        , mass(discretization.mass(),
+               discretization.mass_preconditioner(),
+               model.separates(),
+               settings.solver.max_iterations)
+        , forcing(discretization, settings.equation, mass)
+        , stepper(discretization.stiffness(),
+                  mass,
+                  forcing.load(),
+                  grid,
+                  settings.time.order,
+                  run.lambda_max * (1. + run.lambda_max_uncertainty))
+      {
+      }
+
+      WaveResult
+      solve()
+      {
+        RunSummary summary = discretization.summary();
+        if (hooks.resume_from)
+          resume();
+        else
+          start();
+        const double start_up = working_seconds();
+
+        const std::string task            = "time steps";
+        const auto        report_progress = [&] {
+          observer.progress(task,
+                            static_cast<double>(stepper.progress().step) /
+                              static_cast<double>(grid.n_steps));
+        };
+        report_progress();
+        for (Stopwatch unsaved; stepper.progress().step < grid.n_steps;)
+          {
+            if (hooks.checkpoint && settings.time.checkpoint_interval > 0. &&
+                Parallel::max(unsaved.seconds(), partition.communicator()) >=
+                  settings.time.checkpoint_interval)
+              {
+                save();
+                unsaved = Stopwatch();
+              }
+            stepper.advance();
+            record();
+            report_progress();
+          }
+        summary.assembly_seconds += start_up;
+        summary.solve_seconds = working_seconds() - start_up;
+        return finish(summary);
+      }
+
+    private:
+      double
+      working_seconds() const
+      {
+        return clock.seconds() - seconds_in_hooks;
+      }
+
+      void
+      start()
+      {
+        const InitialData initial = project_initial_data(discretization,
+                                                         settings.equation,
+                                                         mass,
+                                                         observer);
+        stepper.start(initial.displacement, initial.velocity);
+        run.first_remainder_energy = forcing.remainder_energy(stepper, grid);
+        record_displacement(0, initial.displacement);
+        record();
+      }
+
+      void
+      resume()
+      {
+        const std::vector<Epetra_Vector *> state = stepper.state();
+        for (std::size_t k = 0; k < state.size(); ++k)
+          *state[k] = partition.local_part(run.state[k]);
+        run.state.clear();
+        stepper.resume(run.progress);
+        observer.note(join("Resuming from the checkpoint at t = ",
+                           grid.time(run.progress.step),
+                           " (step ",
+                           run.progress.step,
+                           " of ",
+                           grid.n_steps,
+                           ")."));
+      }
+
+      void
+      save()
+      {
+        const Stopwatch saving;
+        run.progress = stepper.progress();
+        run.most_iterations =
+          std::max<std::size_t>(run.most_iterations, mass.most_iterations());
+        for (const Epetra_Vector *vector : stepper.state())
+          run.state.push_back(partition.gather(*vector));
+        const std::string bytes = encode_checkpoint(run);
+        run.state.clear();
+        hooks.checkpoint(bytes);
+        seconds_in_hooks += saving.seconds();
+      }
+
+      SplineFunction
+      whole_displacement(const std::size_t n, const Epetra_Vector &w)
+      {
+        std::vector<double> coefficients = to_coefficients(discretization, w);
+        add_scaled(coefficients, 1., forcing.remainder(grid.time(n)));
+        return {model.patch, model.space, std::move(coefficients)};
+      }
+
+      /** Records what is due after a step. */
+      void
+      record()
+      {
+        // A sample costs a product with M, so most steps take none.
+        const std::size_t n = stepper.progress().step;
+        const std::size_t stride =
+          std::max(divide_up(grid.n_steps, max_energy_samples),
+                   std::min<std::size_t>(10, divide_up(grid.n_steps, 10)));
+        if ((n - 1) % stride == 0 || n == grid.n_steps)
+          record_energy();
+        record_displacement(n, stepper.displacement());
+      }
+
+      void
+      record_energy()
+      {
+        const Leapfrog::Progress &done   = stepper.progress();
+        const Leapfrog::Energy    energy = stepper.energy();
+        const double remainder = forcing.remainder_energy(stepper, grid);
+        run.history.energy_times.push_back(grid.time(done.step) -
+                                           grid.step() / 2.);
+        run.history.energy.push_back(energy.total + remainder);
+        run.history.work.push_back(done.work +
+                                   (remainder - run.first_remainder_energy));
+        run.largest_imbalance =
+          std::max(run.largest_imbalance,
+                   std::abs(energy.total - done.first_energy - done.work));
+        run.largest_magnitude =
+          std::max(run.largest_magnitude, energy.magnitude);
+      }
+
+      void
+      record_displacement(const std::size_t n, const Epetra_Vector &w)
+      {
+        if (!settings.output.probes.empty() &&
+            (n % divide_up(grid.n_steps, max_probe_samples) == 0 ||
+             n == grid.n_steps))
+          {
+            const std::vector<double> values =
+              probes.read(w, forcing.remainder(grid.time(n)));
+            run.history.probe_times.push_back(grid.time(n));
+            for (std::size_t k = 0; k < values.size(); ++k)
+              run.history.probe_values[k].push_back(values[k]);
+          }
+
+        const auto next =
+          std::lower_bound(snapshot_steps.begin(), snapshot_steps.end(), n);
+        if (hooks.snapshot && next != snapshot_steps.end() && *next == n)
+          {
+            const Stopwatch writing;
+            hooks.snapshot(static_cast<unsigned int>(next -
+                                                     snapshot_steps.begin()),
+                           grid.time(n),
+                           whole_displacement(n, w));
+            seconds_in_hooks += writing.seconds();
+          }
+      }
+
+      double
+      energy_drift() const
+      {
+        double scale = 0.;
+        for (const double energy : run.history.energy)
+          scale = std::max(scale, std::abs(energy));
+        // A body at rest has no energy but the rounding of terms that cancel.
+        if (scale <= 1e-14 * run.largest_magnitude)
+          scale = run.largest_magnitude;
+        return scale > 0. ? run.largest_imbalance / scale : 0.;
+      }
+
+      WaveResult
+      finish(RunSummary summary)
+      {
+        summary.lambda_max = run.lambda_max;
+        if (run.lambda_max_uncertainty > 0.)
+          summary.lambda_max_uncertainty = run.lambda_max_uncertainty;
+        summary.n_steps      = grid.n_steps;
+        summary.time_step    = grid.step();
+        summary.energy_drift = energy_drift();
+        if (*summary.energy_drift > 1e-6)
+          observer.warning(
+            join("The energy drifted by a relative ",
+                 *summary.energy_drift,
+                 ", so rounding errors are large in this run. A lower degree "
+                 "or a more even mesh reduces them."));
+        if (mass.iterates())
+          summary.iterations =
+            std::max(static_cast<unsigned int>(run.most_iterations),
+                     mass.most_iterations());
+
+        SplineFunction solution =
+          whole_displacement(grid.n_steps, stepper.displacement());
+        if (const std::optional<ScalarField> &exact =
+              settings.equation.exact_solution)
+          {
+            const Distance error = distance(model,
+                                            solution.coefficients,
+                                            *exact,
+                                            grid.end_time,
+                                            partition.communicator());
+            summary.l2_error     = error.l2;
+            summary.h1_error     = error.h1;
+          }
+
+        std::vector<double> snapshot_times;
+        for (const std::size_t n : snapshot_steps)
+          snapshot_times.push_back(grid.time(n));
+        return {summary,
+                std::move(solution),
+                std::move(run.history),
+                std::move(snapshot_times)};
+      }
+
+      const Settings       &settings;
+      const Discretization &discretization;
+      const Model          &model;
+      const Partition      &partition;
+      Observer             &observer;
+      const WaveHooks      &hooks;
+
+      const Stopwatch                clock{};
+      double                         seconds_in_hooks = 0.;
+      const Probes                   probes;
+      WaveCheckpoint                 run;
+      const TimeGrid                 grid;
+      const std::vector<std::size_t> snapshot_steps;
+      MassSolver                     mass;
+      WaveForcing                    forcing;
+      Leapfrog                       stepper;
+    };
+  } // namespace
+
+  WaveResult
+  solve_wave_problem(const Settings  &given,
+                     const MPI_Comm   communicator,
+                     Observer        &observer,
+                     const WaveHooks &hooks)
+  {
+    Settings settings = given;
+    settings.problem  = ProblemType::wave;
+    check_time_settings(settings.time);
+    const Discretization discretization(settings,
+                                        n_work_vectors,
+                                        communicator,
+                                        observer);
+    return WaveRun(settings, discretization, observer, hooks).solve();
+  }
+} // namespace SoftIGA
