@@ -3,7 +3,9 @@ project(softiga VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Splines and soft isogeometric analysis for deal.II")
 
 option(SOFTIGA_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
-option(SOFTIGA_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+option(SOFTIGA_WARNINGS_AS_ERRORS "Treat compiler warnings as errors"
+  $ENV{SOFTIGA_WARNINGS_AS_ERRORS})
+option(SOFTIGA_DEBUG_SYMBOLS "Give Debug builds debugging information" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)

@@ -2,7 +2,8 @@
 function(softiga_setup_target target)
   deal_ii_setup_target(${target})
   # Debian's deal.II passes -g in Release too, which doubles the build time.
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-g0>)
+  target_compile_options(${target} PRIVATE
+    $<$<OR:$<CONFIG:Release>,$<NOT:$<BOOL:${SOFTIGA_DEBUG_SYMBOLS}>>>:-g0>)
   if(SOFTIGA_WARNINGS_AS_ERRORS)
     target_compile_options(${target} PRIVATE -Werror)
   endif()

@@ -9,9 +9,13 @@ add_library(test_main OBJECT main.cc)
 softiga_setup_target(test_main)
 target_link_libraries(test_main softiga Boost::unit_test_framework)
 
+# The layers below the problems, whose tests are quick enough for Debug.
+set(unit_layers base spline geometry fe operators solvers)
+add_custom_target(unit_tests)
+
 # Each tests/LAYER/NAME.cc is one Boost.Test program, and the test LAYER/NAME.
 # A NAME that ends in _mpi runs on one, two and three ranks.
-foreach(layer base spline geometry fe operators solvers problems app)
+foreach(layer ${unit_layers} problems app)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
   foreach(source ${sources})
     get_filename_component(name ${source} NAME_WE)
@@ -36,7 +40,10 @@ foreach(layer base spline geometry fe operators solvers problems app)
     endif()
     set_tests_properties(${tests} PROPERTIES LABELS ${layer} TIMEOUT 900
       ENVIRONMENT "${mpi_environment};SOFTIGA_PROGRAM=$<TARGET_FILE:softiga_program>;SOFTIGA_MPIEXEC=${MPIEXEC_EXECUTABLE}")
-    if(layer STREQUAL app)
+    if(layer IN_LIST unit_layers)
+      add_dependencies(unit_tests ${target})
+      set_property(TEST ${tests} APPEND PROPERTY LABELS unit)
+    elseif(layer STREQUAL app)
       add_dependencies(${target} softiga_program)
     endif()
   endforeach()
