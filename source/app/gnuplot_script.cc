@@ -124,7 +124,8 @@ namespace SoftIGA::internal
           };
           out << "unset logscale " << name << "; set " << name << "range ["
               << bound(axis.min) << ':' << bound(axis.max) << "]; set " << name
-              << "tics autofreq format '%h'\n";
+              << "tics " << (axis.tick ? join(*axis.tick) : "autofreq")
+              << " format '%h'\n";
           return;
         }
 

@@ -38,9 +38,7 @@ namespace SoftIGA::internal
                 "Give it here.");
 
       if (study.type == StudyType::spectrum)
-        require(!base.geometry.patch &&
-                  base.equation.stiffness_coefficient.is_constant() &&
-                  base.equation.mass_coefficient.is_constant(),
+        require(knows_spectrum(base),
                 "Study/Type",
                 "The spectrum study needs every exact eigenvalue, which we "
                 "know only on a box with constant coefficients. Use such a "

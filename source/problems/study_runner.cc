@@ -1,7 +1,6 @@
 #include <softiga/base/exceptions.h>
 #include <softiga/base/format.h>
 #include <softiga/problems/make_model.h>
-#include <softiga/problems/source_problem.h>
 #include <softiga/problems/study_runner.h>
 #include <softiga/problems/wave_problem.h>
 #include <softiga/spline/dispersion.h>
@@ -217,25 +216,23 @@ namespace SoftIGA::internal
     return result;
   }
 
-  std::pair<RunSummary, double>
+  SourceResult
   StudyRunner::solve(const StudyCase &study_case)
   {
-    double     size    = 0.;
-    const auto measure = [&](const auto &result) {
-      for (const double coefficient : result.solution.coefficients)
-        size = std::max(size, std::abs(coefficient));
-      return result.summary;
-    };
+    std::optional<SourceResult> result;
     run(study_case, [&] {
-      return base.problem == ProblemType::wave ?
-               measure(solve_wave_problem(settings(study_case),
-                                          communicator,
-                                          *this)) :
-               measure(solve_source_problem(settings(study_case),
-                                            communicator,
-                                            *this));
+      if (base.problem == ProblemType::source)
+        result =
+          solve_source_problem(settings(study_case), communicator, *this);
+      else
+        {
+          WaveResult wave =
+            solve_wave_problem(settings(study_case), communicator, *this);
+          result = {wave.summary, std::move(wave.solution)};
+        }
+      return result->summary;
     });
-    return {*summary, size};
+    return std::move(*result);
   }
 
   const std::optional<RunSummary> &
@@ -306,5 +303,32 @@ namespace SoftIGA::internal
     name_errors(study_case, [&] { summary = work(); });
     ++n_done;
     progress({}, 0.);
+  }
+
+  bool
+  knows_spectrum(const Settings &settings)
+  {
+    return !settings.geometry.patch &&
+           settings.equation.stiffness_coefficient.is_constant() &&
+           settings.equation.mass_coefficient.is_constant();
+  }
+
+  double
+  overall_error(const EigenvalueResult &result)
+  {
+    double sum = 0.;
+    for (std::size_t j = result.has_zero_mode ? 1 : 0;
+         j < result.eigenvalues.size();
+         ++j)
+      sum += std::pow(result.eigenvalues[j] / result.exact.at(j) - 1, 2);
+    return std::sqrt(sum);
+  }
+
+  Axis
+  degree_axis(const std::vector<unsigned int> &degrees)
+  {
+    const auto [lowest, highest] =
+      std::minmax_element(degrees.begin(), degrees.end());
+    return {"degree p", false, *lowest - 0.3, *highest + 0.3, 1.};
   }
 } // namespace SoftIGA::internal

@@ -77,6 +77,8 @@ namespace SoftIGA::internal
     bool                  logarithmic = false;
     std::optional<double> min         = {};
     std::optional<double> max         = {};
+    /** The distance between the ticks of a linear axis. */
+    std::optional<double> tick = {};
   };
 
   /** A triangle that shows y = C x^exponent below a curve on log axes. */

@@ -2,6 +2,7 @@
 #define softiga_problems_study_runner_h
 
 #include <softiga/problems/eigenvalue_problem.h>
+#include <softiga/problems/source_problem.h>
 #include <softiga/problems/study.h>
 
 #include <functional>
@@ -71,8 +72,8 @@ namespace SoftIGA::internal
                 unsigned int        count   = 1,
                 unsigned int        n_modes = 0);
 
-    /** A source or a wave problem, with the solution's largest coefficient. */
-    std::pair<RunSummary, double>
+    /** Solves a source or a wave problem. */
+    SourceResult
     solve(const StudyCase &study_case);
 
     const std::optional<RunSummary> &
@@ -102,6 +103,20 @@ namespace SoftIGA::internal
 
   /** Below this, a relative eigenvalue error is round-off. */
   constexpr double eigenvalue_round_off = 1e-14;
+
+  /** A number of modes that no space exceeds. */
+  constexpr unsigned int all_modes = std::numeric_limits<int>::max();
+
+  /** Whether the domain is a box with constant coefficients. */
+  bool
+  knows_spectrum(const Settings &settings);
+
+  /** The root of the sum of the squared relative errors of all modes. */
+  double
+  overall_error(const EigenvalueResult &result);
+
+  Axis
+  degree_axis(const std::vector<unsigned int> &degrees);
 
   StudyResult
   stiffness_reduction_study(StudyRunner &runner);
