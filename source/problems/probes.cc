@@ -14,18 +14,13 @@ namespace SoftIGA::internal
       {
         const std::optional<Coordinates> xi = model.patch.pull_back(x);
         if (!xi)
-          {
-            std::string place = join(x[0]);
-            for (unsigned int d = 1; d < dimension; ++d)
-              place += join(", ", x[d]);
-            throw InputError("Output/Probes",
-                             join("Probe ",
-                                  terms.size() + 1,
-                                  ", at (",
-                                  place,
-                                  "), lies outside the domain. Give physical "
-                                  "coordinates inside it or on its boundary."));
-          }
+          throw InputError("Output/Probes",
+                           join("Probe ",
+                                terms.size() + 1,
+                                ", at ",
+                                describe_point(x, dimension),
+                                ", lies outside the domain. Give physical "
+                                "coordinates inside it or on its boundary."));
 
         std::vector<Term> product = {{0, 0, 1, 1.}};
         for (unsigned int d = dimension; d-- > 0;)

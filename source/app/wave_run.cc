@@ -1,0 +1,88 @@
+#include <softiga/app/figure_writer.h>
+#include <softiga/app/wave_files.h>
+#include <softiga/app/wave_run.h>
+#include <softiga/base/format.h>
+#include <softiga/operators/model.h>
+#include <softiga/problems/wave_problem.h>
+
+#include <algorithm>
+
+namespace SoftIGA::internal
+{
+  namespace
+  {
+    Figure
+    energy_figure(const WaveHistory &history)
+    {
+      const std::vector<double> &times = history.energy_times;
+      std::vector<double>        imbalance;
+      for (std::size_t k = 0; k < times.size(); ++k)
+        imbalance.push_back(history.energy[k] - history.energy.front() -
+                            history.work[k]);
+
+      const Panel energy = {
+        "Discrete energy",
+        {"time"},
+        {"energy"},
+        {{"energy", times, history.energy},
+         {"work", times, history.work, Series::Style::dashed_line}}};
+      const Panel balance = {
+        "Change of energy less work",
+        {"time"},
+        {"energy"},
+        {{"imbalance", times, imbalance, Series::Style::line, 2}}};
+      return {"energy", {energy, balance}, 2};
+    }
+
+    Figure
+    probe_figure(const WaveResult               &result,
+                 const std::vector<Coordinates> &probes)
+    {
+      Panel panel = {"Displacement at the probes", {"time"}, {"displacement"}};
+      for (std::size_t k = 0; k < probes.size(); ++k)
+        panel.series.push_back(
+          {join("probe ",
+                k + 1,
+                " at ",
+                describe_point(probes[k], result.solution.space.dimension())),
+           result.history.probe_times,
+           result.history.probe_values[k]});
+      return {"probes", {panel}};
+    }
+  } // namespace
+
+  void
+  run_wave_problem(RunContext &context)
+  {
+    const auto files = std::make_shared<WaveFiles>(context.output,
+                                                   context.communicator,
+                                                   context.observer);
+    WaveHooks  hooks;
+    hooks.resume_from =
+      files->find_checkpoint(context.settings, context.resume);
+    hooks.snapshot = [&](const unsigned int    index,
+                         const double          time,
+                         const SplineFunction &displacement) {
+      files->write_snapshot(index, time, displacement);
+    };
+    hooks.checkpoint = [&](const std::string &bytes) {
+      files->save_checkpoint(bytes);
+    };
+
+    const WaveResult result = solve_wave_problem(context.settings,
+                                                 context.communicator,
+                                                 context.observer,
+                                                 hooks);
+    context.report(result.summary);
+    files->write_series(result.snapshot_times);
+    write_figure(energy_figure(result.history),
+                 context.output,
+                 context.observer);
+    if (const std::vector<Coordinates> &probes = context.settings.output.probes;
+        !probes.empty())
+      write_figure(probe_figure(result, probes),
+                   context.output,
+                   context.observer);
+    context.after_commit = [files] { files->remove_checkpoint(); };
+  }
+} // namespace SoftIGA::internal
