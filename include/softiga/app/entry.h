@@ -72,6 +72,23 @@ namespace SoftIGA::internal
     return values;
   }
 
+  bool
+  is_automatic(const std::string &text);
+
+  ProblemType
+  parse_problem(const std::string &text);
+
+  /** Empty for automatic. */
+  std::optional<Assembly>
+  parse_assembly(const std::string &text);
+
+  /** Empty for automatic. */
+  std::optional<OutlierRemoval>
+  parse_outlier_removal(const std::string &text);
+
+  BoundaryCondition
+  parse_boundary_condition(const std::string &text);
+
   /** true, yes or on; false, no or off. */
   bool
   parse_bool(const std::string &text);

@@ -25,7 +25,7 @@ namespace SoftIGA::internal
   public:
     /**
      * Collective. Creates and locks @p directory, and throws InputError if it
-     * is not writable. The files in @p inputs are never replaced or removed.
+     * is not writable. The files in @p inputs are never lost.
      */
     OutputFolder(const std::filesystem::path       &directory,
                  std::vector<std::filesystem::path> inputs,
@@ -61,8 +61,11 @@ namespace SoftIGA::internal
     void
     prepare();
 
+    bool
+    is_input(const std::string &name) const;
+
     void
-    move_into_place(std::string &warnings) const;
+    move_into_place() const;
 
     std::filesystem::path              target;
     std::vector<std::filesystem::path> inputs;
@@ -70,6 +73,7 @@ namespace SoftIGA::internal
     Observer                          &observer;
     /** Held by rank 0. */
     std::unique_ptr<Lock> lock;
+    bool                  is_new = false;
   };
 } // namespace SoftIGA::internal
 

@@ -1,0 +1,13 @@
+#ifndef softiga_app_summary_file_h
+#define softiga_app_summary_file_h
+
+#include <softiga/app/run_context.h>
+
+namespace SoftIGA::internal
+{
+  /** Collective. Stages summary.json for a run that took @p total_seconds. */
+  void
+  write_summary_file(const RunContext &context, double total_seconds);
+} // namespace SoftIGA::internal
+
+#endif

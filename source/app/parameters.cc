@@ -1,0 +1,180 @@
+#include <softiga/app/parameter_handler.h>
+#include <softiga/app/parameters.h>
+#include <softiga/app/settings_entries.h>
+#include <softiga/base/exceptions.h>
+#include <softiga/base/format.h>
+#include <softiga/base/text.h>
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <sstream>
+
+namespace SoftIGA
+{
+  using namespace internal;
+  using dealii::ParameterHandler;
+
+  namespace
+  {
+    /** Enters the subsections of a path, and leaves them again. */
+    class Visit
+    {
+    public:
+      Visit(ParameterHandler &handler, const std::string &path)
+        : handler(handler)
+        , names(split(path, '/'))
+      {
+        for (std::size_t i = 0; i + 1 < names.size(); ++i)
+          handler.enter_subsection(names[i]);
+      }
+
+      ~Visit()
+      {
+        for (std::size_t i = 0; i + 1 < names.size(); ++i)
+          handler.leave_subsection();
+      }
+
+      const std::string &
+      entry() const
+      {
+        return names.back();
+      }
+
+    private:
+      ParameterHandler              &handler;
+      const std::vector<std::string> names;
+    };
+
+    /** The entries check their own values, with better messages. */
+    void
+    declare(ParameterHandler &handler, const std::vector<Entry> &entries)
+    {
+      for (const Entry &entry : entries)
+        {
+          const Visit visit(handler, entry.path);
+          handler.declare_entry(visit.entry(),
+                                entry.default_value,
+                                dealii::Patterns::Anything(),
+                                entry.documentation);
+        }
+    }
+
+    void
+    assign(ParameterHandler              &handler,
+           const std::vector<Assignment> &assignments)
+    {
+      for (const Assignment &assignment : assignments)
+        try
+          {
+            const Visit visit(handler, assignment.path);
+            handler.set(visit.entry(), assignment.value);
+          }
+        catch (const dealii::ExceptionBase &error)
+          {
+            std::ostringstream reason;
+            error.print_info(reason);
+            throw InputError(assignment.path,
+                             join(assignment.origin,
+                                  ": ",
+                                  assignment.path,
+                                  ": ",
+                                  trim(reason.str())));
+          }
+    }
+
+    Values
+    values_of(const ParameterHandler   &handler,
+              const std::vector<Entry> &entries)
+    {
+      Values values;
+      for (const Entry &entry : entries)
+        {
+          std::vector<std::string> sections = split(entry.path, '/');
+          const std::string        name     = sections.back();
+          sections.pop_back();
+          values[entry.path] = handler.get(sections, name);
+        }
+      return values;
+    }
+
+    /** A handler tells its entries only by printing them. */
+    std::vector<std::string>
+    declared_paths(const ParameterHandler &handler)
+    {
+      std::ostringstream listing;
+      handler.print_parameters(listing, ParameterHandler::ShortPRM);
+      std::vector<std::string> paths, sections = {""};
+      for (const std::string &line : split(listing.str(), '\n'))
+        if (line.rfind("subsection ", 0) == 0)
+          sections.push_back(sections.back() + line.substr(line.find(' ') + 1) +
+                             "/");
+        else if (line == "end" && sections.size() > 1)
+          sections.pop_back();
+        else if (line.rfind("set ", 0) == 0)
+          paths.push_back(sections.back() + split(line.substr(4), '=')[0]);
+      return paths;
+    }
+  } // namespace
+
+  Values
+  internal::assign_values(const std::vector<Entry>      &entries,
+                          const std::vector<Assignment> &assignments)
+  {
+    ParameterHandler handler;
+    declare(handler, entries);
+    assign(handler, assignments);
+    return values_of(handler, entries);
+  }
+
+  void
+  internal::read_entries(const std::vector<Entry> &entries,
+                         const Values             &values)
+  {
+    for (const Entry &entry : entries)
+      try
+        {
+          entry.read(values.at(entry.path));
+        }
+      catch (const InputError &error)
+        {
+          throw InputError(entry.path, error.what());
+        }
+  }
+
+  void
+  declare_parameters(ParameterHandler &handler)
+  {
+    Settings unused;
+    declare(handler, settings_entries(unused));
+  }
+
+  Settings
+  read_settings(const ParameterHandler      &handler,
+                const std::filesystem::path &directory)
+  {
+    Settings                 settings;
+    const std::vector<Entry> entries = settings_entries(settings, directory);
+    Values                   values  = values_of(handler, entries);
+    for (auto &[path, value] : values)
+      value = trim(plain_spaces(value));
+    try
+      {
+        read_entries(entries, values);
+      }
+    catch (const InputError &error)
+      {
+        throw InputError(error.entry(), error.entry() + ": " + error.what());
+      }
+    return settings;
+  }
+
+  void
+  parse_parameter_file(ParameterHandler            &handler,
+                       const std::filesystem::path &file,
+                       Observer                    &observer)
+  {
+    assign(
+      handler,
+      read_parameter_file(file, declared_paths(handler), observer).assignments);
+  }
+} // namespace SoftIGA

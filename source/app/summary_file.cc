@@ -1,0 +1,58 @@
+#include <softiga/app/report.h>
+#include <softiga/app/summary_file.h>
+#include <softiga/base/parallel.h>
+
+#include <nlohmann/json.hpp>
+
+#include <ostream>
+
+namespace SoftIGA::internal
+{
+  void
+  write_summary_file(const RunContext &context, const double total_seconds)
+  {
+    const RunSummary s = context.summary.value_or(RunSummary());
+
+    // JSON has no infinity, so an infinite number is written as null.
+    nlohmann::ordered_json json;
+    const auto             add = [&](const char *key, const auto &value) {
+      if (value)
+        json[key] = *value;
+    };
+    json["format_version"]  = 1;
+    json["softiga_version"] = SOFTIGA_VERSION;
+    json["problem"]         = keyword(context.settings.problem);
+    json["n_dofs"]          = s.n_dofs;
+    json["eta"]             = s.eta;
+    json["mass_eta"]        = s.mass_eta;
+    add("eta_limit", s.eta_limit);
+    json["assembly"]        = context.summary ? keyword(s.assembly) : "none";
+    json["outlier_removal"] = keyword(s.outlier_removal);
+    add("lambda_min", s.lambda_min);
+    if (s.lambda_min)
+      json["has_zero_mode"] = *s.lambda_min == 0.;
+    add("lambda_max", s.lambda_max);
+    add("lambda_max_uncertainty", s.lambda_max_uncertainty);
+    add("condition_number", s.condition_number);
+    if (s.lambda_max)
+      json["critical_time_step"] = critical_time_step(*s.lambda_max);
+    add("n_steps", s.n_steps);
+    add("time_step", s.time_step);
+    add("energy_drift", s.energy_drift);
+    add("iterations", s.iterations);
+    add("l2_error", s.l2_error);
+    add("h1_error", s.h1_error);
+    for (const auto &extra : context.summary_extras)
+      std::visit([&](const auto &value) { json[extra.first] = value; },
+                 extra.second);
+    json["ranks"]   = Parallel::n_ranks(context.communicator);
+    json["threads"] = Parallel::n_threads();
+    json["seconds"] = {{"assembly", s.assembly_seconds},
+                       {"solve", s.solve_seconds},
+                       {"total", total_seconds}};
+
+    context.output.write("summary.json", [&](std::ostream &out) {
+      out << json.dump(2) << '\n';
+    });
+  }
+} // namespace SoftIGA::internal
