@@ -1,0 +1,64 @@
+#ifndef softiga_problems_spectrum_h
+#define softiga_problems_spectrum_h
+
+#include <softiga/problems/discretization.h>
+#include <softiga/problems/eigenvalue_plan.h>
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+namespace SoftIGA::internal
+{
+  /** The low end of a spectrum, or all of it, the same on every rank. */
+  struct Spectrum
+  {
+    /** Ascending, and at least the planned number. A zero mode is exactly 0. */
+    std::vector<double> values;
+    /** The unknowns of one of the planned vectors, with unit mass. Collective.
+     */
+    std::function<std::vector<double>(std::size_t)> mode;
+    /** The Rayleigh quotient of such a vector without softness. Collective. */
+    std::function<double(std::size_t)> unsoftened;
+    std::optional<unsigned int>        iterations;
+  };
+
+  /** From the banded factors of the tensor product path. */
+  Spectrum
+  separable_spectrum(const Discretization &discretization,
+                     const EigenvaluePlan &plan);
+
+  /** From the whole matrices of any path. */
+  Spectrum
+  assembled_spectrum(const Discretization &discretization,
+                     const EigenvaluePlan &plan,
+                     const SolverSettings &settings,
+                     Observer             &observer);
+
+  /**
+   * The Rayleigh quotient of K - eta S and M. It is summed from squares, and so
+   * has none of the cancellation that costs low eigenvalues their last digits.
+   */
+  double
+  rayleigh_quotient(const Model               &model,
+                    double                     eta,
+                    const std::vector<double> &unknowns,
+                    MPI_Comm                   communicator);
+
+  /** The Rayleigh quotient of K and M with neither softness. */
+  double
+  unsoftened_quotient(Model                      model,
+                      const std::vector<double> &unknowns,
+                      MPI_Comm                   communicator);
+
+  /** The lowest eigenvalue of one side of a box with two Dirichlet ends. */
+  double
+  fundamental_eigenvalue(const Model &model, unsigned int direction);
+
+  /** The lowest @p count eigenvalues of the equation, if the model separates.
+   */
+  std::vector<double>
+  exact_spectrum(const Model &model, std::size_t count);
+} // namespace SoftIGA::internal
+
+#endif

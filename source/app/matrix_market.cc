@@ -1,0 +1,165 @@
+#include <softiga/app/matrix_market.h>
+#include <softiga/app/number_text.h>
+#include <softiga/base/parallel.h>
+#include <softiga/problems/discretization.h>
+#include <softiga/problems/make_model.h>
+
+#include <ostream>
+
+namespace SoftIGA::internal
+{
+  namespace
+  {
+    /** Passes the lower triangle of our rows to @p sink, a megabyte at a time.
+     */
+    void
+    format_entries(const Matrix                                   &matrix,
+                   const std::function<void(const std::string &)> &sink)
+    {
+      std::string lines;
+      matrix.for_each_entry([&](const unsigned int row,
+                                const unsigned int column,
+                                const double       value) {
+        if (column > row)
+          return;
+        append_number(lines, row + 1, ' ');
+        append_number(lines, column + 1, ' ');
+        append_number(lines, value, '\n');
+        if (lines.size() > 1'000'000)
+          {
+            sink(lines);
+            lines.clear();
+          }
+      });
+      if (!lines.empty())
+        sink(lines);
+    }
+
+    /** Appends what @p rank sends, up to its empty last message. */
+    void
+    receive_entries(std::ostream  &file,
+                    const int      rank,
+                    const MPI_Comm communicator)
+    {
+      std::string lines;
+      do
+        {
+          MPI_Status status;
+          int        length = 0;
+          MPI_Probe(rank, 0, communicator, &status);
+          MPI_Get_count(&status, MPI_CHAR, &length);
+          lines.resize(length);
+          MPI_Recv(lines.data(),
+                   length,
+                   MPI_CHAR,
+                   rank,
+                   0,
+                   communicator,
+                   MPI_STATUS_IGNORE);
+          file << lines;
+        }
+      while (!lines.empty());
+    }
+
+    void
+    write_matrix(const RunContext  &context,
+                 const std::string &name,
+                 const std::string &description,
+                 const Matrix      &matrix)
+    {
+      const MPI_Comm communicator = context.communicator;
+      double         n_local      = 0.;
+      matrix.for_each_entry(
+        [&](const unsigned int row, const unsigned int column, double) {
+          n_local += column <= row ? 1. : 0.;
+        });
+      const auto n_entries =
+        static_cast<std::size_t>(Parallel::sum(n_local, communicator));
+
+      // The other ranks stream their rows through the first, one after another.
+      const int  n_ranks   = static_cast<int>(Parallel::n_ranks(communicator));
+      int        next_rank = 1;
+      const auto writer    = [&](std::ostream &file) {
+        const int n = matrix.map().NumGlobalElements();
+        file << "%%MatrixMarket matrix coordinate real symmetric\n% "
+             << description << '\n'
+             << n << ' ' << n << ' ' << n_entries << '\n';
+        format_entries(matrix,
+                       [&](const std::string &lines) { file << lines; });
+        for (; next_rank < n_ranks; ++next_rank)
+          receive_entries(file, next_rank, communicator);
+      };
+
+      std::exception_ptr error;
+      if (Parallel::rank(communicator) == 0)
+        try
+          {
+            context.output.write_local(name, writer);
+          }
+        catch (...)
+          {
+            error = std::current_exception();
+            // Ranks that still wait to send must be let go.
+            std::ostream nowhere(nullptr);
+            for (; next_rank < n_ranks; ++next_rank)
+              receive_entries(nowhere, next_rank, communicator);
+          }
+      else
+        {
+          const auto send = [&](const std::string &lines) {
+            MPI_Ssend(lines.data(),
+                      static_cast<int>(lines.size()),
+                      MPI_CHAR,
+                      0,
+                      0,
+                      communicator);
+          };
+          format_entries(matrix, send);
+          send({});
+        }
+      Parallel::collectively(communicator, [&] {
+        if (error)
+          std::rethrow_exception(error);
+      });
+    }
+  } // namespace
+
+  void
+  write_matrices(RunContext &context)
+  {
+    const Model     model = make_model(context.settings, silent_observer());
+    const Partition partition(model.space, context.communicator);
+    const Assembly  assembly = choose_assembly(context.settings, model);
+
+    Model plain    = model;
+    plain.mass_eta = 0.;
+    write_matrix(context,
+                 "stiffness.mtx",
+                 "The stiffness matrix K.",
+                 *assemble(plain, partition, assembly, Form::stiffness));
+    write_matrix(context,
+                 "mass.mtx",
+                 "The mass matrix M.",
+                 *assemble(plain, partition, assembly, Form::mass));
+    write_matrix(context,
+                 "softness.mtx",
+                 "The softness matrix S.",
+                 *assemble(plain, partition, assembly, Form::softness));
+    if (model.mass_eta == 0.)
+      return;
+
+    write_matrix(context,
+                 "soft_mass.mtx",
+                 "M with the mass softness.",
+                 *assemble(model, partition, assembly, Form::mass));
+    const std::unique_ptr<Matrix> stiffness =
+      assemble(model, partition, assembly, Form::softness);
+    stiffness->subtract_from(
+      *assemble(model, partition, assembly, Form::stiffness),
+      context.summary.value().eta);
+    write_matrix(context,
+                 "soft_stiffness.mtx",
+                 "K - eta S with the mass softness.",
+                 *stiffness);
+  }
+} // namespace SoftIGA::internal

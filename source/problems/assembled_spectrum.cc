@@ -1,0 +1,114 @@
+#include <softiga/problems/spectrum.h>
+#include <softiga/solvers/block_operations.h>
+#include <softiga/solvers/dense_eigenproblem.h>
+#include <softiga/solvers/lowest_eigenpairs.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace SoftIGA::internal
+{
+  namespace
+  {
+    Spectrum
+    solve_densely(const Discretization &discretization,
+                  const EigenvaluePlan &plan)
+    {
+      const auto pairs = std::make_shared<DenseEigenpairs>(
+        dense_eigenpairs(discretization.stiffness(),
+                         discretization.mass(),
+                         plan.n_vectors(),
+                         discretization.partition().communicator()));
+      Spectrum spectrum;
+      spectrum.values = pairs->values;
+      if (discretization.model().space.contains_constants())
+        spectrum.values.front() = 0.;
+      spectrum.mode = [pairs](const std::size_t j) {
+        const double *first = pairs->vectors.column(static_cast<int>(j));
+        return std::vector<double>(first, first + pairs->vectors.rows);
+      };
+      return spectrum;
+    }
+
+    /** The constant function with unit mass. */
+    std::vector<double>
+    zero_mode(const Discretization &discretization)
+    {
+      Epetra_MultiVector one(discretization.partition().map(), 1), image(one);
+      one.PutScalar(1.);
+      discretization.mass().vmult(image, one);
+      return std::vector<double>(one.GlobalLength(),
+                                 1. /
+                                   std::sqrt(column_products(one, image)[0]));
+    }
+
+    Spectrum
+    solve_iteratively(const Discretization &discretization,
+                      const EigenvaluePlan &plan,
+                      const SolverSettings &settings,
+                      Observer             &observer)
+    {
+      const Partition  &partition = discretization.partition();
+      const std::size_t n_zeros =
+        discretization.model().space.contains_constants() ? 1 : 0;
+      const double longest =
+        *std::max_element(partition.sizes().begin(), partition.sizes().end());
+
+      // An eigenvalue errs by the square of the residual, and a mode by the
+      // residual itself, in which rounding grows with the longest direction.
+      const double tolerance =
+        settings.tolerance.value_or(std::max(plan.n_modes > 0 ? 1e-9 : 1e-6,
+                                             1e-14 * std::pow(longest, 1.5)));
+      const auto pairs = std::make_shared<LowestEigenpairs>(
+        lowest_eigenpairs(discretization.stiffness(),
+                          discretization.mass(),
+                          discretization.stiffness_preconditioner(),
+                          {static_cast<unsigned int>(plan.n_values - n_zeros),
+                           n_zeros > 0,
+                           tolerance,
+                           settings.max_iterations},
+                          observer));
+
+      Spectrum spectrum;
+      spectrum.iterations = pairs->iterations;
+      spectrum.values     = pairs->values;
+      spectrum.values.insert(spectrum.values.begin(), n_zeros, 0.);
+      spectrum.mode = [pairs, n_zeros, &discretization](const std::size_t j) {
+        return j < n_zeros ? zero_mode(discretization) :
+                             discretization.partition().gather(
+                               pairs->vectors, static_cast<int>(j - n_zeros));
+      };
+
+      // Products with K lose digits with the square of the longest direction.
+      if (longest > 2000.)
+        {
+          for (std::size_t j = n_zeros; j < spectrum.values.size(); ++j)
+            spectrum.values[j] = rayleigh_quotient(discretization.model(),
+                                                   discretization.summary().eta,
+                                                   spectrum.mode(j),
+                                                   partition.communicator());
+          std::sort(spectrum.values.begin(), spectrum.values.end());
+        }
+      return spectrum;
+    }
+  } // namespace
+
+  Spectrum
+  assembled_spectrum(const Discretization &discretization,
+                     const EigenvaluePlan &plan,
+                     const SolverSettings &settings,
+                     Observer             &observer)
+  {
+    Spectrum spectrum =
+      plan.solver == Eigensolver::dense ?
+        solve_densely(discretization, plan) :
+        solve_iteratively(discretization, plan, settings, observer);
+    spectrum.unsoftened = [mode = spectrum.mode,
+                           &discretization](const std::size_t j) {
+      return unsoftened_quotient(discretization.model(),
+                                 mode(j),
+                                 discretization.partition().communicator());
+    };
+    return spectrum;
+  }
+} // namespace SoftIGA::internal

@@ -1,0 +1,182 @@
+#include <softiga/base/exceptions.h>
+#include <softiga/base/format.h>
+#include <softiga/base/memory.h>
+#include <softiga/problems/discretization.h>
+#include <softiga/problems/eigenvalue_plan.h>
+#include <softiga/solvers/banded_eigenproblem.h>
+#include <softiga/solvers/lowest_eigenpairs.h>
+
+#include <algorithm>
+
+namespace SoftIGA::internal
+{
+  namespace
+  {
+    std::size_t
+    longest_direction(const TensorSpace &space)
+    {
+      std::size_t longest = 0;
+      for (unsigned int d = 0; d < space.dimension(); ++d)
+        longest = std::max<std::size_t>(longest, space.basis(d).n_unknowns());
+      return longest;
+    }
+
+    /** Whether all eigenvalues take a few seconds at most. */
+    bool
+    all_is_cheap(const TensorSpace &space, const Assembly assembly)
+    {
+      if (assembly == Assembly::tensor_product)
+        return space.n_unknowns() <= many_eigenvalues &&
+               longest_direction(space) <= 12'000;
+      return space.n_unknowns() <=
+             (assembly == Assembly::fe_values ? 3000 : 1200);
+    }
+
+    /** @p wanted, or with a note the @p size if that is less. */
+    std::size_t
+    at_most(const std::size_t  wanted,
+            const std::size_t  size,
+            const std::string &entry,
+            Observer          &observer)
+    {
+      if (wanted > size)
+        observer.note(join(entry,
+                           " is ",
+                           wanted,
+                           ", but the number of unknowns is ",
+                           size,
+                           ", so you get all of them."));
+      return std::min(wanted, size);
+    }
+
+    /** The numbers that a rank holds besides operators and work vectors. */
+    double
+    solver_storage(const EigenvaluePlan &plan, const TensorSpace &space)
+    {
+      const auto n = static_cast<double>(space.n_unknowns());
+      if (plan.solver == Eigensolver::dense)
+        return n * (2. * n + static_cast<double>(plan.n_vectors()));
+      if (plan.solver == Eigensolver::iterative)
+        return 0.;
+
+      // The eigenvalues, the exact ones, and the lists that they are summed
+      // from.
+      double storage =
+        (2. + space.dimension()) * static_cast<double>(plan.n_values);
+      for (unsigned int d = 0; d < space.dimension(); ++d)
+        {
+          const std::size_t size  = space.basis(d).n_unknowns();
+          const std::size_t count = std::min(size, plan.n_values);
+          storage +=
+            static_cast<double>(size * (prefers_all_banded(size, count) ?
+                                          std::min(size, plan.n_vectors()) :
+                                          3 * subspace_width(count)));
+        }
+      return storage;
+    }
+
+    void
+    check_size(const EigenvaluePlan &plan,
+               const TensorSpace    &space,
+               const MPI_Comm        communicator)
+    {
+      const bool        all   = plan.selection == EigenvalueSelection::all;
+      const std::string entry = all ? "Solver/Eigenvalues" :
+                                plan.n_modes > plan.n_reported ?
+                                      "Output/Modes" :
+                                      "Solver/Count";
+      const std::string remedy =
+        all ? "Set Eigenvalues = lowest or extremes, or use fewer elements." :
+              "Ask for fewer, or use fewer elements.";
+
+      const std::size_t longest = longest_direction(space);
+      if (plan.solver == Eigensolver::separable &&
+          longest > max_banded_unknowns &&
+          prefers_all_banded(longest, plan.n_values))
+        throw InputError(
+          entry,
+          join("So many eigenvalues take a time that grows with the square of "
+               "the unknowns in a direction. One direction has ",
+               longest,
+               ", and the limit is ",
+               max_banded_unknowns,
+               ". ",
+               remedy));
+
+      const double solver_bytes = sizeof(double) * solver_storage(plan, space);
+      require_memory(solver_bytes,
+                     communicator,
+                     entry,
+                     join(plan.n_values,
+                          " eigenvalues of ",
+                          space.n_unknowns(),
+                          " unknowns"),
+                     remedy);
+      if (plan.n_modes > 0)
+        require_memory(
+          solver_bytes +
+            sizeof(double) *
+              static_cast<double>((plan.n_modes + 1) * space.n_coefficients()),
+          communicator,
+          "Output/Modes",
+          join(plan.n_modes, " modes of ", space.n_unknowns(), " unknowns"),
+          "Ask for fewer modes, or use fewer elements.");
+    }
+  } // namespace
+
+  EigenvaluePlan
+  plan_eigenvalue_problem(const Settings &settings,
+                          const Model    &model,
+                          const MPI_Comm  communicator,
+                          Observer       &observer)
+  {
+    const TensorSpace &space    = model.space;
+    const std::size_t  n        = space.n_unknowns();
+    const Assembly     assembly = choose_assembly(settings, model);
+
+    EigenvaluePlan plan{};
+    plan.selection = settings.solver.eigenvalues.value_or(
+      all_is_cheap(space, assembly) ? EigenvalueSelection::all :
+                                      EigenvalueSelection::lowest);
+    if (plan.selection == EigenvalueSelection::all)
+      plan.n_reported = n;
+    else if (plan.selection == EigenvalueSelection::lowest)
+      plan.n_reported =
+        at_most(settings.solver.count, n, "Solver/Count", observer);
+    else
+      plan.n_reported = 1;
+    plan.n_modes = at_most(settings.output.modes, n, "Output/Modes", observer);
+
+    const std::size_t first_non_zero = space.contains_constants() ? 2 : 1;
+    plan.n_values =
+      std::max({plan.n_reported, plan.n_modes, std::min(first_non_zero, n)});
+
+    // The named parameters keep the modes in order.
+    const double *mass_eta = std::get_if<double>(&settings.softness.mass_eta);
+    if (settings.discretization.method == Method::soft &&
+        (std::holds_alternative<double>(settings.softness.eta) ||
+         (mass_eta != nullptr && *mass_eta > 0.)))
+      plan.n_checked = std::min<std::size_t>(plan.n_reported, 10);
+
+    const std::size_t block = lowest_block_size(plan.n_values);
+    if (assembly == Assembly::tensor_product)
+      plan.solver = Eigensolver::separable;
+    else if (n <= std::max<std::size_t>(200, 10 * block))
+      plan.solver = Eigensolver::dense;
+    else
+      {
+        plan.solver         = Eigensolver::iterative;
+        plan.n_work_vectors = static_cast<double>(lowest_n_blocks * block);
+      }
+
+    check_size(plan, space, communicator);
+    return plan;
+  }
+
+  bool
+  prefers_all_banded(const std::size_t size, const std::size_t count)
+  {
+    const std::size_t width = subspace_width(std::min(size, count));
+    return size <= std::max<std::size_t>(400, width * width / 6);
+  }
+} // namespace SoftIGA::internal
