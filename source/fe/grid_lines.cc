@@ -1,0 +1,146 @@
+#include <softiga/base/exceptions.h>
+#include <softiga/fe/compatibility.h>
+#include <softiga/fe/grid_lines.h>
+#include <softiga/geometry/box_cell.h>
+
+#include <deal.II/base/mpi.h>
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_description.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include <boost/serialization/utility.hpp>
+#include <boost/serialization/vector.hpp>
+
+#include <set>
+
+namespace SoftIGA::internal
+{
+  using namespace dealii;
+
+  namespace
+  {
+    using Interval = std::pair<double, double>;
+
+    [[noreturn]] void
+    refuse(const std::string &cause)
+    {
+      throw InputError(
+        "FE_Spline needs a tensor-product mesh of a box, but " + cause +
+        ". Make the mesh with GridGenerator::hyper_rectangle() or "
+        "subdivided_hyper_rectangle(), refine it only globally, and curve it "
+        "with a Mapping, such as SoftIGA::PatchMapping.");
+    }
+
+    /** The ends of intervals that must follow each other without overlap. */
+    std::vector<double>
+    chain(const std::set<Interval> &intervals)
+    {
+      std::vector<double> lines = {intervals.begin()->first,
+                                   intervals.begin()->second};
+      for (const auto &[a, b] : intervals)
+        {
+          const double tolerance = position_tolerance(a, b);
+          const double last      = lines.back();
+          if (std::abs(a - last) <= tolerance)
+            lines.push_back(b);
+          else if (std::abs(a - lines[lines.size() - 2]) > tolerance ||
+                   std::abs(b - last) > tolerance)
+            refuse(
+              "its cells do not line up, as happens after local refinement");
+        }
+      return lines;
+    }
+  } // namespace
+
+  template <int dim>
+  GridLines
+  gather_grid_lines(const Triangulation<dim> &triangulation)
+  {
+    const MPI_Comm communicator = communicator_of(triangulation);
+
+    std::array<std::set<Interval>, dim> intervals;
+    unsigned int                        n_cells = 0, n_other_cells = 0;
+    if (triangulation.n_levels() > 0)
+      for (const auto &cell : triangulation.active_cell_iterators())
+        if (cell->is_locally_owned())
+          {
+            const std::optional<BoxCell<dim>> box = as_box<dim>(*cell);
+            ++(box ? n_cells : n_other_cells);
+            for (unsigned int d = 0; box && d < dim; ++d)
+              intervals[d].emplace(box->lower[d], box->upper[d]);
+          }
+    if (Utilities::MPI::sum(n_other_cells, communicator) > 0)
+      refuse("a cell is not an axis-parallel box in standard orientation");
+    const double n_global_cells =
+      Utilities::MPI::sum<double>(n_cells, communicator);
+    if (n_global_cells == 0)
+      refuse("this one is still empty: construct the element after the mesh");
+
+    GridLines lines;
+    double    n_grid_cells = 1.;
+    for (std::set<Interval> &all : intervals)
+      {
+        for (const std::vector<Interval> &part : Utilities::MPI::all_gather(
+               communicator, std::vector<Interval>(all.begin(), all.end())))
+          all.insert(part.begin(), part.end());
+        lines.push_back(chain(all));
+        n_grid_cells *= lines.back().size() - 1;
+      }
+    if (n_grid_cells != n_global_cells)
+      refuse("its cells do not fill a box");
+    return lines;
+  }
+
+  template <int dim>
+  void
+  make_slab(const GridLines    &lines,
+            const unsigned int  first,
+            const unsigned int  last,
+            Triangulation<dim> &triangulation)
+  {
+    std::array<unsigned int, dim> sizes, strides;
+    unsigned int                  n_vertices = 1;
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        sizes[d]   = d + 1 == dim ? last - first + 1 : lines[d].size();
+        strides[d] = n_vertices;
+        n_vertices *= sizes[d];
+      }
+
+    std::vector<Point<dim>>    vertices(n_vertices);
+    std::vector<CellData<dim>> cells;
+    for (unsigned int v = 0; v < n_vertices; ++v)
+      {
+        bool starts_cell = true;
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            const unsigned int i = v / strides[d] % sizes[d];
+            vertices[v][d]       = lines[d][d + 1 == dim ? first + i : i];
+            starts_cell          = starts_cell && i + 1 < sizes[d];
+          }
+        if (!starts_cell)
+          continue;
+        CellData<dim> &cell = cells.emplace_back();
+        for (unsigned int corner = 0; corner < (1U << dim); ++corner)
+          {
+            cell.vertices[corner] = v;
+            for (unsigned int d = 0; d < dim; ++d)
+              cell.vertices[corner] += ((corner >> d) & 1) * strides[d];
+          }
+      }
+    triangulation.create_triangulation(vertices, cells, SubCellData());
+  }
+
+  template GridLines
+  gather_grid_lines(const Triangulation<1> &);
+  template GridLines
+  gather_grid_lines(const Triangulation<2> &);
+  template GridLines
+  gather_grid_lines(const Triangulation<3> &);
+  template void
+  make_slab(const GridLines &, unsigned int, unsigned int, Triangulation<1> &);
+  template void
+  make_slab(const GridLines &, unsigned int, unsigned int, Triangulation<2> &);
+  template void
+  make_slab(const GridLines &, unsigned int, unsigned int, Triangulation<3> &);
+} // namespace SoftIGA::internal

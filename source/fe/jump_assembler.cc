@@ -1,0 +1,156 @@
+#include <softiga/base/format.h>
+#include <softiga/fe/jump_assembler.h>
+#include <softiga/fe/jump_integrator.h>
+
+#include <deal.II/dofs/dof_accessor.h>
+
+namespace SoftIGA
+{
+  using namespace dealii;
+  using namespace SoftIGA::internal;
+
+  template <int dim>
+  JumpAssembler<dim>::JumpAssembler(const SplineSpace<dim> &space,
+                                    const AdditionalData   &data)
+    : space(space)
+    , data(data)
+  {
+    space.layout().check_mask(data.components);
+    if (!(data.boundary_factor >= 0.) || !std::isfinite(data.boundary_factor))
+      throw InputError(
+        join("The boundary factor is ",
+             data.boundary_factor,
+             ". Give a finite one that is not negative, such as 2."));
+    if (data.coefficient != nullptr && data.coefficient->n_components != 1)
+      throw InputError(
+        "The coefficient of a JumpAssembler has several components. Give a "
+        "scalar one, with one assembler for each component if they differ.");
+  }
+
+  template <int dim>
+  void
+  JumpAssembler<dim>::integrate(
+    const double                                    factor,
+    const bool                                      compact,
+    const std::function<void(const LocalMatrix &)> &receive) const
+  {
+    const SplineLayout<dim> &layout      = space.layout();
+    const auto               coefficient = [&](const Point<dim> &x) {
+      return data.coefficient != nullptr ? factor * data.coefficient->value(x) :
+                                                         factor;
+    };
+
+    LocalMatrix local;
+    for (unsigned int c = 0; c < layout.components.size(); ++c)
+      if (data.components[c])
+        {
+          const auto                    &component = layout.components[c];
+          const FE_NormalDerivative<dim> companion(component.fe);
+          DoFHandler<dim> scalar_dofs(layout.dof_handler.get_triangulation());
+          scalar_dofs.distribute_dofs(companion);
+
+          const auto renumber = [&](const LocalMatrix &face) {
+            if (compact)
+              fold_matrix(component.fe.tensor_space(), face, local);
+            else
+              local = face;
+            for (GlobalIndex &i : local.indices)
+              i = compact ? component.first_unknown + i :
+                            layout.masters[component.first_coefficient + i];
+            if (!local.indices.empty())
+              receive(local);
+          };
+          JumpIntegrator<dim> integrator(*layout.mapping,
+                                         companion,
+                                         coefficient,
+                                         data.boundary_factor);
+          for (const auto &cell : scalar_dofs.active_cell_iterators())
+            if (cell->is_locally_owned())
+              integrator.integrate(cell, renumber);
+        }
+  }
+
+  template <int dim>
+  void
+  JumpAssembler<dim>::add_to_sparsity_pattern(
+    const AffineConstraints<double> &constraints,
+    DynamicSparsityPattern          &pattern) const
+  {
+    check_dof_matrix(constraints, pattern.n_rows());
+    const SplineLayout<dim> &layout = space.layout();
+    std::vector<GlobalIndex> dofs;
+    for (const auto &cell : layout.dof_handler.active_cell_iterators())
+      for (unsigned int c = 0; c < layout.components.size(); ++c)
+        if (cell->is_locally_owned() && data.components[c])
+          {
+            const SplineGrid &grid  = layout.components[c].fe.grid();
+            const GridIndex   index = grid.locate<dim>(*cell);
+            for (const unsigned int face : cell->face_indices())
+              if (integrates_face(grid, index, face))
+                {
+                  face_coefficients(grid, index, face, dofs);
+                  for (GlobalIndex &i : dofs)
+                    i = layout
+                          .masters[layout.components[c].first_coefficient + i];
+                  constraints.add_entries_local_to_global(dofs, pattern, false);
+                }
+          }
+  }
+
+  template <int dim>
+  void
+  JumpAssembler<dim>::check_dof_matrix(
+    const AffineConstraints<double> &constraints,
+    const std::size_t                size) const
+  {
+    const GlobalIndex n_dofs = space.layout().dof_handler.n_dofs();
+    if (size != n_dofs)
+      throw InputError(
+        join("A matrix or pattern has size ",
+             size,
+             ", but the DoFHandler has n_dofs() = ",
+             n_dofs,
+             ". For the compact numbering, pass no constraints."));
+    if (!constraints.is_closed())
+      throw InputError("JumpAssembler got constraints that are still open. "
+                       "Call close() on them first.");
+  }
+
+  template <int dim>
+  void
+  JumpAssembler<dim>::check_pattern(
+    const AffineConstraints<double> *constraints,
+    const SparseMatrix<double>      *matrix) const
+  {
+    DynamicSparsityPattern needed(matrix->m());
+    if (constraints != nullptr)
+      add_to_sparsity_pattern(*constraints, needed);
+    else
+      for (unsigned int c = 0; c < space.layout().components.size(); ++c)
+        if (data.components[c])
+          {
+            const auto        &component = space.layout().components[c];
+            const TensorSpace &splines   = component.fe.tensor_space();
+            Couplings(splines, 1)
+              .add_to(needed,
+                      space.locally_owned_unknowns(),
+                      component.first_unknown,
+                      component.first_unknown);
+          }
+
+    const SparsityPattern &pattern = matrix->get_sparsity_pattern();
+    for (const auto &entry : needed)
+      if (pattern(entry.row(), entry.column()) ==
+          SparsityPattern::invalid_entry)
+        throw InputError(
+          std::string("The sparsity pattern has no room for the jumps, which "
+                      "reach one B-spline further than the cells. ") +
+          (constraints != nullptr ?
+             "Call JumpAssembler::add_to_sparsity_pattern() on it." :
+             "Make it with Coupling::cells_and_jumps."));
+  }
+
+  template class JumpAssembler<1>;
+  template class JumpAssembler<2>;
+  template class JumpAssembler<3>;
+} // namespace SoftIGA

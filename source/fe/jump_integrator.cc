@@ -1,0 +1,259 @@
+#include <softiga/fe/jump_integrator.h>
+#include <softiga/fe/shape_data.h>
+#include <softiga/geometry/box_cell.h>
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_interface_values.h>
+
+namespace SoftIGA::internal
+{
+  using namespace dealii;
+
+  template <int dim>
+  FE_NormalDerivative<dim>::FE_NormalDerivative(const FE_Spline<dim> &fe)
+    : FE_Spline<dim>(fe)
+  {
+  }
+
+  template <int dim>
+  std::unique_ptr<FiniteElement<dim>>
+  FE_NormalDerivative<dim>::clone() const
+  {
+    return std::make_unique<FE_NormalDerivative<dim>>(*this);
+  }
+
+  template <int dim>
+  void
+  FE_NormalDerivative<dim>::tabulate(const GridIndex   &cell,
+                                     const unsigned int face,
+                                     ShapeTable<dim>   &table,
+                                     Table<2, double>  &values) const
+  {
+    const SplineGrid  &grid   = this->grid();
+    const unsigned int normal = face / 2;
+    const double      *ends   = &grid.lines()[normal][cell[normal]];
+    const double       scale =
+      std::pow(grid.soft_face(cell, face)->width / (ends[1] - ends[0]),
+               this->degree);
+
+    GridIndex orders{};
+    orders[normal] = this->degree;
+    table.reinit(grid, cell, this->degree);
+    for (unsigned int i = 0; i < this->n_dofs_per_cell(); ++i)
+      table.for_each_point(i, orders, [&](unsigned int q, double value) {
+        values(i, q) = scale * value;
+      });
+  }
+
+  template <int dim>
+  void
+  FE_NormalDerivative<dim>::fill_fe_face_values(
+    const typename Base::Cell &cell,
+    const unsigned int         face,
+    const hp::QCollection<dim - 1> &,
+    const Mapping<dim> &,
+    const typename Base::MappingData &,
+    const typename Base::MappingOutput &,
+    const typename Base::Data &data,
+    typename Base::Output     &output) const
+  {
+    tabulate(this->grid().template locate<dim>(*cell),
+             face,
+             static_cast<const ShapeData<dim> &>(data).tables[face],
+             output.shape_values);
+  }
+
+  bool
+  integrates_face(const SplineGrid  &grid,
+                  const GridIndex   &cell,
+                  const unsigned int face)
+  {
+    const SoftFace *soft_face = grid.soft_face(cell, face);
+    return soft_face != nullptr && (face % 2 == 0 || soft_face->at_boundary);
+  }
+
+  void
+  face_coefficients(const SplineGrid         &grid,
+                    const GridIndex          &cell,
+                    const unsigned int        face,
+                    std::vector<GlobalIndex> &coefficients)
+  {
+    grid.coefficients(cell, coefficients);
+    if (grid.soft_face(cell, face)->at_boundary)
+      return;
+    std::vector<GlobalIndex> here = coefficients, there;
+    grid.coefficients(grid.cell_before(cell, face / 2), there);
+    coefficients.clear();
+    std::set_union(here.begin(),
+                   here.end(),
+                   there.begin(),
+                   there.end(),
+                   std::back_inserter(coefficients));
+  }
+
+  template <int dim>
+  struct JumpIntegrator<dim>::Scratch
+  {
+    Scratch(const Mapping<dim> &mapping, const FiniteElement<dim> &fe)
+      : quadrature(fe.degree + 1)
+      , values(mapping,
+               fe,
+               quadrature,
+               update_values | update_quadrature_points | update_JxW_values |
+                 update_inverse_jacobians)
+      , far_values(fe.n_dofs_per_cell(), quadrature.size())
+      , weights(quadrature.size())
+    {
+    }
+
+    QGauss<dim - 1>        quadrature;
+    FEInterfaceValues<dim> values;
+    Table<2, double>       far_values;
+    std::vector<double>    weights;
+    /** The coefficients of this cell, and of the one across the face. */
+    std::array<std::vector<GlobalIndex>, 2> coefficients;
+    /** By index of the local matrix, and by point. */
+    Table<2, double> jumps;
+    LocalMatrix      matrix;
+  };
+
+  template <int dim>
+  JumpIntegrator<dim>::JumpIntegrator(const Mapping<dim>             &mapping,
+                                      const FE_NormalDerivative<dim> &fe,
+                                      Coefficient  coefficient,
+                                      const double boundary_factor)
+    : mapping(mapping)
+    , fe(fe)
+    , coefficient(std::move(coefficient))
+    , boundary_factor(boundary_factor)
+    , scratch(std::make_unique<Scratch>(mapping, fe))
+  {
+  }
+
+  template <int dim>
+  JumpIntegrator<dim>::JumpIntegrator(const JumpIntegrator &other)
+    : JumpIntegrator(other.mapping,
+                     other.fe,
+                     other.coefficient,
+                     other.boundary_factor)
+  {
+  }
+
+  template <int dim>
+  JumpIntegrator<dim>::~JumpIntegrator() = default;
+
+  template <int dim>
+  void
+  JumpIntegrator<dim>::compute_jumps(
+    const typename DoFHandler<dim>::active_cell_iterator &cell,
+    const GridIndex                                      &index,
+    const unsigned int                                    face)
+  {
+    constexpr unsigned int    whole  = numbers::invalid_unsigned_int;
+    const SplineGrid         &grid   = fe.grid();
+    FEInterfaceValues<dim>   &values = scratch->values;
+    std::vector<GlobalIndex> &rows   = scratch->matrix.indices;
+    const GridIndex           before = grid.cell_before(index, face / 2);
+
+    face_coefficients(grid, index, face, rows);
+    grid.coefficients(index, scratch->coefficients[0]);
+    grid.coefficients(before, scratch->coefficients[1]);
+    scratch->jumps.reinit(rows.size(), scratch->quadrature.size());
+    // Both cells have a copy of most B-splines, and the copies share a row.
+    const auto row = [&](const unsigned int side, const unsigned int i) {
+      return std::lower_bound(rows.begin(),
+                              rows.end(),
+                              scratch->coefficients[side][i]) -
+             rows.begin();
+    };
+
+    if (cell->at_boundary(face))
+      values.reinit(cell, face);
+    else
+      {
+        // In 1D a neighbour of the same size may be a descendant of this one.
+        auto neighbor = cell->neighbor(face);
+        while (neighbor->has_children())
+          neighbor = neighbor->child(1);
+        values.reinit(cell, face, whole, neighbor, face + 1, whole);
+      }
+    for (const unsigned int k : values.dof_indices())
+      {
+        const auto         dofs = values.interface_dof_to_dof_indices(k);
+        const unsigned int side =
+          dofs[0] == numbers::invalid_unsigned_int ? 1 : 0;
+        double *const jumps = &scratch->jumps(row(side, dofs[side]), 0);
+        for (const unsigned int q : values.quadrature_point_indices())
+          jumps[q] += values.jump_in_shape_values(k, q);
+      }
+
+    // Across a periodic seam, or the edge of a slab, the mesh has no neighbour.
+    if (cell->at_boundary(face) && !grid.soft_face(index, face)->at_boundary)
+      {
+        ShapeTable<dim> table(
+          points_on_face<dim>(scratch->quadrature.get_points(), face + 1));
+        fe.tabulate(before, face + 1, table, scratch->far_values);
+        for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
+          {
+            double *const jumps = &scratch->jumps(row(1, i), 0);
+            for (const unsigned int q : values.quadrature_point_indices())
+              jumps[q] -= scratch->far_values(i, q);
+          }
+      }
+  }
+
+  template <int dim>
+  void
+  JumpIntegrator<dim>::integrate(
+    const typename DoFHandler<dim>::active_cell_iterator &cell,
+    const std::function<void(const LocalMatrix &)>       &receive)
+  {
+    const SplineGrid    &grid    = fe.grid();
+    const GridIndex      index   = grid.locate<dim>(*cell);
+    std::vector<double> &weights = scratch->weights;
+
+    for (const unsigned int face : cell->face_indices())
+      if (integrates_face(grid, index, face))
+        {
+          compute_jumps(cell, index, face);
+
+          // The jumps carry h^(2p), and G_kk times the parametric area is the
+          // coefficient times the mapped area times |grad xi_k|.
+          const SoftFace    &soft_face = *grid.soft_face(index, face);
+          const unsigned int k         = face / 2;
+          const double      *ends      = &grid.lines()[k][index[k]];
+          const double factor = (soft_face.at_boundary ? boundary_factor : 1.) *
+                                (ends[1] - ends[0]) / soft_face.width;
+          const FEFaceValuesBase<dim> &geometry =
+            scratch->values.get_fe_face_values(0);
+          for (unsigned int q = 0; q < weights.size(); ++q)
+            weights[q] = geometry.JxW(q) == 0. ?
+                           0. :
+                           factor * coefficient(geometry.quadrature_point(q)) *
+                             geometry.JxW(q) *
+                             geometry.inverse_jacobian(q)[k].norm();
+
+          FullMatrix<double> &matrix = scratch->matrix.values;
+          const unsigned int  n      = scratch->matrix.indices.size();
+          matrix.reinit(n, n, true);
+          for (unsigned int i = 0; i < n; ++i)
+            for (unsigned int j = 0; j <= i; ++j)
+              {
+                const double *a = &scratch->jumps(i, 0),
+                             *b = &scratch->jumps(j, 0);
+                double sum      = 0.;
+                for (unsigned int q = 0; q < weights.size(); ++q)
+                  sum += a[q] * b[q] * weights[q];
+                matrix(i, j) = matrix(j, i) = sum;
+              }
+          receive(scratch->matrix);
+        }
+  }
+
+  template class FE_NormalDerivative<1>;
+  template class FE_NormalDerivative<2>;
+  template class FE_NormalDerivative<3>;
+  template class JumpIntegrator<1>;
+  template class JumpIntegrator<2>;
+  template class JumpIntegrator<3>;
+} // namespace SoftIGA::internal
