@@ -32,6 +32,7 @@ namespace SoftIGA::internal
                       runner.base.softness.mass_eta});
       };
 
+      runner.mutes_warnings           = false;
       const EigenvalueResult baseline = solve(runner.methods[0]);
       const double           limit    = soft(0.).summary.eta_limit.value();
       if (!std::isfinite(limit))
@@ -53,6 +54,7 @@ namespace SoftIGA::internal
       etas[named_eta(NamedEta::superconvergent, p)] = "superconvergent";
       etas[named_eta(NamedEta::default_value, p)]   = "default";
 
+      runner.mutes_warnings        = true;
       std::array<Series, 2> curves = {{{"soft"}, {"soft"}}};
       for (const auto &[eta, name] : etas)
         if (eta < limit)

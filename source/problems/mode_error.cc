@@ -1,6 +1,5 @@
+#include <softiga/operators/line_rule.h>
 #include <softiga/problems/mode_error.h>
-
-#include <boost/math/special_functions/legendre.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -78,10 +77,9 @@ namespace SoftIGA::internal
     /** The B-splines and exact modes of a direction at one Gauss point. */
     struct Sample
     {
-      double              weight;
-      unsigned int        first_function;
-      std::vector<double> splines;
-      std::vector<double> waves;
+      double                         weight;
+      std::vector<SparseRows::Entry> splines;
+      std::vector<double>            waves;
     };
 
     std::vector<Sample>
@@ -89,45 +87,30 @@ namespace SoftIGA::internal
            const std::vector<Wave> &waves,
            const unsigned int       derivative)
     {
-      const KnotVector  &knots = basis.knot_vector();
-      const unsigned int p     = basis.degree();
-      double             angle = 0.;
+      const KnotVector &knots = basis.knot_vector();
+
+      double angle = 0.;
       for (const Wave &wave : waves)
         for (unsigned int element = 0; element < knots.n_elements(); ++element)
           angle = std::max(angle, wave.frequency * knots.width(element));
 
-      const int n_points = static_cast<int>(p + 2 + std::lround(2 * angle));
-      std::vector<std::array<double, 2>> rule;
-      for (const double x : boost::math::legendre_p_zeros<double>(n_points))
+      const LineRule rule =
+        gauss_rule(basis, basis.degree() + 3 + std::lround(2 * angle));
+
+      std::vector<Sample> samples;
+      for (std::size_t q = 0; q < rule.points.size(); ++q)
         {
-          const double weight =
-            1 / ((1 - x * x) *
-                 std::pow(boost::math::legendre_p_prime(n_points, x), 2));
-          rule.push_back({{(1 + x) / 2, weight}});
-          if (x > 0.)
-            rule.push_back({{(1 - x) / 2, weight}});
+          const SparseRows::Row row = rule.shapes[derivative].row(q);
+          Sample point{rule.weights[q], {row.begin(), row.end()}, {}};
+          for (const auto &[frequency, phase, amplitude] : waves)
+            {
+              const double t = frequency * rule.points[q] - phase;
+              point.waves.push_back(amplitude * (derivative == 0 ?
+                                                   std::cos(t) :
+                                                   -frequency * std::sin(t)));
+            }
+          samples.push_back(std::move(point));
         }
-
-      std::vector<Sample>                        samples;
-      std::array<double, 2 * (max_degree + 1UL)> values;
-      for (unsigned int element = 0; element < knots.n_elements(); ++element)
-        for (const auto &[s, weight] : rule)
-          {
-            const double h = knots.width(element);
-            const double x = knots.break_points()[element] + s * h;
-            basis.evaluate(element, s, derivative, values.data());
-
-            Sample point{weight * h, knots.first_function(element), {}, {}};
-            for (unsigned int i = 0; i <= p; ++i)
-              point.splines.push_back(derivative == 0 ? values[i] :
-                                                        values[p + 1 + i] / h);
-            for (const auto &[frequency, phase, amplitude] : waves)
-              point.waves.push_back(
-                derivative == 0 ?
-                  amplitude * std::cos(frequency * x - phase) :
-                  -amplitude * frequency * std::sin(frequency * x - phase));
-            samples.push_back(std::move(point));
-          }
       return samples;
     }
 
@@ -153,10 +136,8 @@ namespace SoftIGA::internal
           for (std::size_t k = 0; k < plane.size(); ++k)
             {
               double sum = 0.;
-              for (std::size_t i = 0; i < point.splines.size(); ++i)
-                sum +=
-                  point.splines[i] *
-                  coefficients[(point.first_function + i) * plane.size() + k];
+              for (const auto &[function, value] : point.splines)
+                sum += value * coefficients[function * plane.size() + k];
               plane[k] = sum;
             }
           for (std::size_t a = 0; a < products.size(); ++a)

@@ -244,7 +244,7 @@ namespace SoftIGA::internal
   void
   StudyRunner::warning(const std::string &message)
   {
-    if (warnings.insert(message).second)
+    if (!mutes_warnings && warnings.insert(message).second)
       observer.warning(message);
   }
 

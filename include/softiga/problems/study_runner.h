@@ -38,6 +38,9 @@ namespace SoftIGA::internal
     const std::vector<unsigned int> degrees;
     const std::vector<Variant>      methods;
 
+    /** Set for runs that go past good sense on purpose. */
+    bool mutes_warnings = false;
+
     /** The values of StudyCase::elements in one of the dimensions. */
     std::vector<unsigned int>
     meshes(unsigned int dimension) const;

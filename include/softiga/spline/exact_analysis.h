@@ -4,7 +4,13 @@
 #include <softiga/spline/softness_parameters.h>
 #include <softiga/spline/spline_basis.h>
 
+// GCC 12 wrongly finds an uninitialised value inside boost::rational.
+#pragma GCC diagnostic push
+#ifndef __clang__
+#  pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <boost/multiprecision/cpp_int.hpp>
+#pragma GCC diagnostic pop
 
 #include <vector>
 
