@@ -1,0 +1,240 @@
+// The solvers on their own, on chains of springs, whose spectra are known.
+
+#include <softiga/base/exceptions.h>
+#include <softiga/solvers/banded_eigenproblem.h>
+#include <softiga/solvers/banded_extremes.h>
+#include <softiga/solvers/largest_eigenvalue.h>
+#include <softiga/solvers/lowest_eigenpairs.h>
+#include <softiga/solvers/lowest_sums.h>
+
+#include <Epetra_SerialComm.h>
+#include <boost/test/unit_test.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <random>
+
+using namespace SoftIGA;
+using namespace SoftIGA::internal;
+using boost::test_tools::tolerance;
+
+namespace
+{
+  /** A symmetric stencil on a line or on a ring. */
+  BandedMatrix
+  chain(const int                  n,
+        const std::vector<double> &stencil,
+        const bool                 ring = false)
+  {
+    const int    reach = static_cast<int>(stencil.size()) - 1;
+    BandedMatrix matrix(n, reach, ring);
+    for (int i = 0; i < n; ++i)
+      for (int j = i - reach; j <= i + reach; ++j)
+        if (ring || (j >= 0 && j < n))
+          matrix.add(i, (j + reach * n) % n, stencil[std::abs(i - j)]);
+    return matrix;
+  }
+
+  /** Linear elements of unit width. */
+  BandedPencil
+  springs(const int n, const bool ring)
+  {
+    return {chain(n, {2., -1.}, ring),
+            chain(n, {2. / 3., 1. / 6.}, ring),
+            10. / (n * n)};
+  }
+
+  double
+  spring_eigenvalue(const int n, const bool ring, const int j)
+  {
+    const double t = ring ? (j + j % 2) * M_PI / n : (j + 1) * M_PI / (n + 1);
+    return 12. * std::pow(std::sin(t / 2.), 2) / (2. + std::cos(t));
+  }
+
+  /** A banded matrix or its inverse. */
+  class Banded : public Operator
+  {
+  public:
+    Banded(const BandedMatrix &matrix, const bool inverse = false)
+      : matrix(matrix)
+      , factors(matrix)
+      , inverse(inverse)
+      , unknowns(static_cast<int>(matrix.size()), 0, Epetra_SerialComm())
+    {
+    }
+
+    const Epetra_Map &
+    map() const override
+    {
+      return unknowns;
+    }
+
+    void
+    vmult(Epetra_MultiVector &dst, const Epetra_MultiVector &src) const override
+    {
+      n_products += src.NumVectors();
+      dst.Update(1., src, 0.);
+      for (int j = 0; j < src.NumVectors(); ++j)
+        if (inverse)
+          factors.solve(dst[j]);
+        else
+          matrix.vmult(dst[j], src[j]);
+    }
+
+    mutable unsigned int n_products = 0;
+
+  private:
+    BandedMatrix   matrix;
+    BandedCholesky factors;
+    bool           inverse;
+    Epetra_Map     unknowns;
+  };
+
+  void
+  check_pairs(const BandedPencil     &pencil,
+              const bool              ring,
+              const BandedEigenpairs &pairs)
+  {
+    const int           n = pencil.a.size();
+    std::vector<double> ax(n), bx(n);
+    for (std::size_t j = 0; j < pairs.vectors.size(); ++j)
+      {
+        const double expected = spring_eigenvalue(n, ring, static_cast<int>(j));
+        BOOST_TEST(std::abs(pairs.values[j] - expected) < 1e-13);
+        pencil.a.vmult(ax.data(), pairs.vectors[j].data());
+        pencil.b.vmult(bx.data(), pairs.vectors[j].data());
+        double residual = 0.;
+        for (int i = 0; i < n; ++i)
+          residual = std::hypot(residual, ax[i] - expected * bx[i]);
+        BOOST_TEST(residual < 1e-11);
+        for (std::size_t k = 0; k <= j; ++k)
+          BOOST_TEST(std::abs(std::inner_product(bx.begin(),
+                                                 bx.end(),
+                                                 pairs.vectors[k].begin(),
+                                                 k == j ? -1. : 0.)) < 1e-11);
+      }
+  }
+} // namespace
+
+BOOST_AUTO_TEST_CASE(banded_solvers_find_every_copy)
+{
+  for (const bool ring : {false, true})
+    {
+      for (const int n : {1, 2, 3, 8, 41})
+        {
+          const BandedPencil        pencil = springs(n, ring);
+          const std::vector<double> values = banded_eigenvalues(pencil);
+          check_pairs(pencil,
+                      ring,
+                      {values, banded_eigenvectors(pencil, values, n)});
+          BOOST_TEST(std::abs(smallest_banded_eigenvalue(pencil.a, pencil.b) -
+                              spring_eigenvalue(n, ring, 0)) < 1e-14);
+          BOOST_TEST(largest_banded_eigenvalue(pencil.a, pencil.b) ==
+                       spring_eigenvalue(n, ring, n - 1),
+                     tolerance(1e-14));
+        }
+      const BandedPencil pencil = springs(900, ring);
+      check_pairs(pencil, ring, subspace_iteration(pencil, 6));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(lowest_sums_are_the_start_of_all_sums)
+{
+  std::mt19937 random(1);
+  for (unsigned int trial = 0; trial < 60; ++trial)
+    {
+      std::vector<std::vector<double>> lists(1 + trial % 3);
+      std::vector<double>              all = {0.};
+      for (std::vector<double> &list : lists)
+        {
+          // Small whole numbers make many sums equal.
+          list.resize(1 + random() % 6);
+          for (double &term : list)
+            term = static_cast<double>(random() % 9) - 2.;
+          std::sort(list.begin(), list.end());
+          std::vector<double> longer;
+          for (const double sum : all)
+            for (const double term : list)
+              longer.push_back(sum + term);
+          all = longer;
+        }
+      std::sort(all.begin(), all.end());
+      all.resize(1 + random() % all.size());
+
+      LowestSums sums = lowest_sums(lists, all.size(), all.size());
+      BOOST_TEST(sums.values == all);
+      for (std::size_t d = 0; d < lists.size(); ++d)
+        all.back() -= lists[d][sums.terms.back()[d]];
+      BOOST_TEST(all.back() == 0.);
+      std::sort(sums.terms.begin(), sums.terms.end());
+      BOOST_TEST((std::adjacent_find(sums.terms.begin(), sums.terms.end()) ==
+                  sums.terms.end()));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(largest_eigenvalue_at_any_size)
+{
+  for (const int n : {1, 2, 5, 12, 13, 100})
+    {
+      const BandedPencil pencil = springs(n, false);
+      const Banded       a(pencil.a), b(pencil.b), rough(chain(n, {1.}));
+      const auto         largest = largest_eigenvalue(a, b, rough, 1e-9, 2000);
+      BOOST_TEST(largest.value == spring_eigenvalue(n, false, n - 1),
+                 tolerance(1e-12));
+      BOOST_TEST(largest.uncertainty <= 1e-9);
+      BOOST_TEST(a.n_products == largest.iterations);
+      BOOST_TEST(
+        largest_eigenvalue(Banded(chain(n, {0.})), b, rough, 1e-9, 10).value ==
+        0.);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(largest_eigenvalue_past_a_common_kernel)
+{
+  // The fourth difference over the second has the symbol 2 - 2 cos t.
+  for (const int n : {2, 6, 60})
+    {
+      const BandedMatrix second = chain(n, {2., -1.}, true);
+      const Banded       inverse(second.plus(0.01, chain(n, {1.}, true)), true);
+      BOOST_TEST(largest_eigenvalue(Banded(chain(n, {6., -4., 1.}, true)),
+                                    Banded(second),
+                                    inverse,
+                                    1e-9,
+                                    2000)
+                     .value == 4.,
+                 tolerance(1e-12));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(lowest_eigenpairs_keep_copies_and_skip_the_zero_mode)
+{
+  constexpr int n = 300;
+  for (const bool ring : {false, true})
+    {
+      const BandedPencil pencil = springs(n, ring);
+      const Banded       a(pencil.a), b(pencil.b),
+        inverse(pencil.a.plus(0.01, pencil.b), true);
+      const auto pairs = lowest_eigenpairs(
+        a, b, inverse, {5, ring, 1e-9, 500}, silent_observer());
+      BOOST_TEST_REQUIRE(pairs.values.size() == 5u);
+      for (int j = 0; j < 5; ++j)
+        BOOST_TEST(pairs.values[j] ==
+                     spring_eigenvalue(n, ring, ring ? j + 1 : j),
+                   tolerance(1e-11));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(failure_to_converge_is_an_error)
+{
+  const BandedPencil pencil = springs(200, false);
+  const Banded       a(pencil.a), b(pencil.b), inverse(pencil.a, true);
+  BOOST_CHECK_THROW(largest_eigenvalue(a, b, b, 1e-9, 5), RunError);
+  BOOST_CHECK_THROW(
+    lowest_eigenpairs(a, b, b, {2, false, 1e-9, 5}, silent_observer()),
+    RunError);
+  // No iteration reaches a tolerance below rounding.
+  BOOST_CHECK_THROW(
+    lowest_eigenpairs(a, b, inverse, {2, false, 1e-20, 300}, silent_observer()),
+    RunError);
+}
