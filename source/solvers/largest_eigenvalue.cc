@@ -195,7 +195,8 @@ namespace SoftIGA::internal
                      const Operator    &b,
                      const Operator    &b_preconditioner,
                      const double       tolerance,
-                     const unsigned int max_iterations)
+                     const unsigned int max_iterations,
+                     const double       acceptable)
   {
     const bool is_singular = vanishes_on_constants(b);
     const int  dimension = a.map().NumGlobalElements() - (is_singular ? 1 : 0);
@@ -229,6 +230,8 @@ namespace SoftIGA::internal
         if (result.uncertainty <= tolerance)
           return result;
       }
+    if (result.uncertainty <= acceptable)
+      return result;
     throw RunError(
       join("The estimate of a largest eigenvalue did not converge: after ",
            result.iterations,

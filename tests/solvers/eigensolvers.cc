@@ -233,6 +233,7 @@ BOOST_AUTO_TEST_CASE(failure_to_converge_is_an_error)
   BOOST_CHECK_THROW(
     lowest_eigenpairs(a, b, b, {2, false, 1e-9, 5}, silent_observer()),
     RunError);
+  BOOST_TEST(largest_eigenvalue(a, b, b, 1e-9, 5, 0.5).uncertainty > 1e-9);
   // No iteration reaches a tolerance below rounding.
   BOOST_CHECK_THROW(
     lowest_eigenpairs(a, b, inverse, {2, false, 1e-20, 300}, silent_observer()),
