@@ -1,4 +1,7 @@
+#include <softiga/app/program.h>
+
 int
-main()
+main(int argc, char **argv)
 {
+  return SoftIGA::internal::run_program(argc, argv);
 }

@@ -85,6 +85,8 @@ namespace SoftIGA::internal
       if (std::count(text.begin(), text.end(), ';') > 2)
         throw InputError("There are more than three lists. Separate directions "
                          "by semicolons, and points by commas.");
+      if (may_hold_decimal_comma(text))
+        throw InputError(decimal_comma_advice);
       return text.empty() ? std::vector<std::vector<double>>() :
                             parse_each(split(text, ';'), parse_numbers);
     }

@@ -13,7 +13,7 @@ namespace SoftIGA
 
   namespace
   {
-    constexpr std::size_t max_file_bytes     = 20'000'000;
+    constexpr std::size_t max_geometry_bytes = 20'000'000;
     constexpr std::size_t max_control_points = max_list_length;
 
     struct Record
@@ -275,6 +275,6 @@ namespace SoftIGA
   NurbsPatch
   read_patch(const std::filesystem::path &file)
   {
-    return parse_patch(read_file(file, max_file_bytes), file.string());
+    return parse_patch(read_file(file, max_geometry_bytes), file.string());
   }
 } // namespace SoftIGA
