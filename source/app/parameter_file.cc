@@ -112,11 +112,12 @@ namespace SoftIGA::internal
       std::string statement = without_comment(lines[i]);
       while (!statement.empty() && statement.back() == '\\')
         {
-          const std::string more =
-            ++i < lines.size() ? without_comment(lines[i]) : "";
+          std::string more;
+          while (more.empty() && ++i < lines.size())
+            more = without_comment(lines[i]);
           const std::string word = first_word(more);
           if (more.empty() || word == "set" || word == "subsection" ||
-              more == "end")
+              lower_case(more) == "end")
             throw InputError("A backslash continues this line, but no more of "
                              "it follows. Remove the backslash.");
           statement.pop_back();
