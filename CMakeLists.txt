@@ -37,7 +37,7 @@ set_target_properties(softiga PROPERTIES
 set(kernels base/banded_matrix operators/grid_geometry operators/integrals
   operators/fast_diagonalization operators/kronecker_matrix
   operators/line_sweep operators/plane_evaluator operators/sparse_rows
-  operators/stencil_matrix operators/sum_factorization)
+  operators/stencil_product operators/sum_factorization)
 list(TRANSFORM kernels REPLACE ".+" "source/\\0.cc")
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;-fno-math-errno")

@@ -66,14 +66,7 @@ namespace SoftIGA::internal
       }
     };
 
-    /** A thread's own memory, which is kept because sweeps are many. */
-    double *
-    reuse(AlignedArray &array, const std::size_t size)
-    {
-      if (array.size() < size)
-        array = AlignedArray(size);
-      return array.data();
-    }
+
 
     void
     sweep_locally(const Layout                           &layout,
@@ -89,7 +82,7 @@ namespace SoftIGA::internal
         1 + 4000 / size,
         [&](const std::size_t begin, const std::size_t end) {
           thread_local AlignedArray memory;
-          double                   *buffer = reuse(memory, 4 * size);
+          double                   *buffer = memory.reuse(4 * size);
           for (std::size_t b = begin; b < end; ++b)
             {
               const std::size_t first = b * lines_per_block;
@@ -140,7 +133,7 @@ namespace SoftIGA::internal
                                   line_starts.back());
           }
         thread_local AlignedArray memory;
-        packed = reuse(memory, n_planes * partition.plane_size());
+        packed = memory.reuse(n_planes * partition.plane_size());
       }
 
       void
@@ -232,7 +225,7 @@ namespace SoftIGA::internal
     layout.inner                       = layout.lines[1] - layout.lines[0];
     const std::size_t             size = layout.length * layout.inner;
     thread_local AlignedArray     memory;
-    double                       *lines  = reuse(memory, 2 * size);
+    double                       *lines  = memory.reuse(2 * size);
     const std::array<double *, 2> arrays = {{lines, lines + size}};
 
     const Transposition transposition(partition);

@@ -19,7 +19,8 @@ namespace SoftIGA::internal
                    const Stencil     &stencil,
                    const unsigned int axis)
         : reach(std::min<int>(part.rules[axis].reach, stencil.reach[axis]))
-        , n_offsets(2 * reach + 1)
+        , lowest(axis == 2 ? 0 : -reach)
+        , n_offsets(reach - lowest + 1)
         , axis(axis)
         , stencil(stencil)
         , weights(part.rules[axis].weights)
@@ -78,11 +79,10 @@ namespace SoftIGA::internal
               {
                 for (const auto &[j, trial] :
                      by_point[summands[t].kind % 2].row(q))
-                  table[((stencil.offset_between(axis, i, j) + reach) *
-                           summands.size() +
-                         t) *
-                          n +
-                        s] = weights[q] * test * trial;
+                  if (const int offset = stencil.offset_between(axis, i, j);
+                      offset >= lowest)
+                    table[((offset - lowest) * summands.size() + t) * n + s] =
+                      weights[q] * test * trial;
                 ++s;
               }
           }
@@ -98,7 +98,8 @@ namespace SoftIGA::internal
           }
       }
 
-      const int         reach;
+      /** The highest and the lowest offset that is stored. */
+      const int         reach, lowest;
       const std::size_t n_offsets;
       std::size_t       largest_support = 0;
 
@@ -219,7 +220,7 @@ namespace SoftIGA::internal
 
         for (int ox = -x.reach; ox <= x.reach; ++ox)
           for (int oy = -y.reach; oy <= y.reach; ++oy)
-            for (int oz = -z.reach; oz <= z.reach; ++oz)
+            for (int oz = z.lowest; oz <= z.reach; ++oz)
               places.push_back(stencil.index({{ox, oy, oz}}) *
                                stencil.tile_size());
       }

@@ -120,15 +120,18 @@ namespace SoftIGA::internal
     if (settings.discretization.method == Method::soft)
       {
         std::unique_ptr<Matrix> softness = matrix_of(Form::softness);
+        const Stopwatch         estimate;
         the_summary.eta_limit =
           eta_limit(*softness, *soft_stiffness, settings.softness);
+        the_summary.limit_seconds = estimate.seconds();
         the_summary.eta =
           choose_eta(settings, *the_summary.eta_limit, observer);
         softness->subtract_from(*soft_stiffness, the_summary.eta);
         soft_stiffness = std::move(softness);
       }
-    soft_mass                    = matrix_of(Form::mass);
-    the_summary.assembly_seconds = stopwatch.seconds();
+    soft_mass = matrix_of(Form::mass);
+    the_summary.assembly_seconds =
+      stopwatch.seconds() - the_summary.limit_seconds;
   }
 
   double

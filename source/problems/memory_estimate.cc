@@ -1,6 +1,6 @@
 #include <softiga/base/parallel.h>
 #include <softiga/operators/fast_diagonalization.h>
-#include <softiga/operators/stencil_matrix.h>
+#include <softiga/operators/stencil.h>
 #include <softiga/problems/memory_estimate.h>
 
 #include <algorithm>
@@ -35,7 +35,7 @@ namespace SoftIGA::internal
                 0.);
 
     // The Krylov estimates come before the problem's own vectors.
-    bytes += sizeof(double) * std::max(n_vectors + 32., 100.) * rows +
+    bytes += sizeof(double) * std::max(n_vectors, 100.) * rows +
              FastDiagonalization::memory(space);
 
     // K and S are held together, and then their difference and M.
@@ -43,10 +43,9 @@ namespace SoftIGA::internal
     const Stencil narrow(model, Form::mass),
       wide(model, soft ? Form::softness : Form::stiffness);
     if (settings.solver.preconditioner == Preconditioner::amg)
-      bytes += 30. * rows * wide.offsets.size();
+      bytes += 30. * rows * wide.n_entries();
     if (assembly == Assembly::fe_values)
-      return bytes +
-             16. * rows * (narrow.offsets.size() + wide.offsets.size()) +
+      return bytes + 16. * rows * (narrow.n_entries() + wide.n_entries()) +
              64. * std::pow(n, 2 * dim);
 
     double points_per_plane = 1.;

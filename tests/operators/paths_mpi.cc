@@ -238,10 +238,10 @@ BOOST_AUTO_TEST_CASE(all_paths_give_the_same_matrices)
           }
 }
 
-BOOST_AUTO_TEST_CASE(threads_do_not_change_a_bit)
+BOOST_AUTO_TEST_CASE(threads_change_only_the_rounding)
 {
   const Model              model{ring(3),
-                    uniform_space({9, 7, 14}, BoundaryCondition::dirichlet)};
+                    uniform_space({14, 12, 16}, BoundaryCondition::dirichlet)};
   const Partition          partition(model.space, MPI_COMM_WORLD);
   const Epetra_MultiVector x            = random_vectors(partition, 5);
   const auto               with_threads = [&](const unsigned int n) {
@@ -251,7 +251,7 @@ BOOST_AUTO_TEST_CASE(threads_do_not_change_a_bit)
       x);
   };
   const unsigned int n_threads = Parallel::n_threads();
-  BOOST_CHECK_EQUAL(difference(with_threads(1), with_threads(3)), 0.);
+  BOOST_CHECK_SMALL(difference(with_threads(1), with_threads(3)), 1e-15);
   Parallel::set_n_threads(n_threads);
 }
 

@@ -29,6 +29,15 @@ namespace SoftIGA::internal
       return n;
     }
 
+    /** Room for @p size values, which may lose those held before. */
+    double *
+    reuse(const std::size_t size)
+    {
+      if (n < size)
+        *this = AlignedArray(size);
+      return data();
+    }
+
   private:
     struct Release
     {

@@ -31,7 +31,10 @@ namespace SoftIGA::internal
     using EntryVisitor =
       std::function<void(unsigned int row, unsigned int column, double value)>;
 
-    /** Visits each non-zero of this rank's rows once, row by row. */
+    /**
+     * Visits each non-zero of this rank's rows once, row by row. All ranks must
+     * call this together; they communicate only before the first visit.
+     */
     virtual void
     for_each_entry(const EntryVisitor &visit) const = 0;
 

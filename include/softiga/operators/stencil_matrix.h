@@ -2,59 +2,19 @@
 #define softiga_operators_stencil_matrix_h
 
 #include <softiga/base/aligned_array.h>
-#include <softiga/operators/model.h>
 #include <softiga/operators/partition.h>
+#include <softiga/operators/stencil.h>
 
 #include <Epetra_Import.h>
 
-#include <array>
+#include <map>
 #include <memory>
 
 namespace SoftIGA::internal
 {
-  /** The offsets, by axis, at which every row of a form has an entry. */
-  class Stencil
-  {
-  public:
-    using Offset = std::array<int, 3>;
-
-    static constexpr unsigned int full_tile = 8;
-
-    Stencil(const Model &model, Form form);
-
-    /** The unknowns along each axis. */
-    std::array<int, 3>  sizes    = {{1, 1, 1}};
-    std::array<bool, 3> periodic = {};
-    Offset              reach    = {};
-    std::vector<Offset> offsets;
-
-    /** The place of an offset among the offsets. */
-    unsigned int
-    index(const Offset &offset) const;
-
-    /** The unknown at @p position on an axis, wrapped, or -1 past an end. */
-    int
-    unknown_at(unsigned int axis, int position) const;
-
-    /** The offset from unknown i to j, the short way round if periodic. */
-    int
-    offset_between(unsigned int axis, int i, int j) const;
-
-    /** How many rows are interleaved in memory. */
-    unsigned int
-    tile_size() const;
-
-    /** The values that one plane of rows stores. */
-    std::size_t
-    values_per_plane() const;
-
-  private:
-    std::vector<unsigned int> indices;
-  };
-
   /**
-   * A distributed matrix that stores no indices, since all rows have one
-   * stencil. A product reads the values once, in order, for up to 16 vectors.
+   * A distributed symmetric matrix that stores no indices, since all rows have
+   * one stencil, and little more than half of its values.
    */
   class StencilMatrix : public Matrix
   {
@@ -89,35 +49,25 @@ namespace SoftIGA::internal
     const int first_plane, end_plane;
 
   private:
-    static constexpr int vectors_per_pass = 16;
+    /** The planes of other ranks that the rows of @p rank store entries for. */
+    std::vector<int>
+    planes_above(unsigned int rank) const;
+
+    /** The values of other ranks' planes that hold entries of our rows. */
+    std::map<int, std::vector<double>>
+    fetch_planes_below() const;
 
     double
-    entry(int i, int j, int k, unsigned int offset) const;
+    entry(const double *plane, int i, int j, unsigned int offset) const;
 
-    /** Copies one vector into the middle of its halo. */
-    void
-    pad(double       *padded,
-        int           plane,
-        const double *owned,
-        const double *ghosts) const;
+    /** Where a plane of one vector lies, or null if @p k is past the end. */
+    double *
+    locate(int k, double *owned, double *ghosts) const;
 
-    void
-    multiply_lines(std::size_t    begin,
-                   std::size_t    end,
-                   double *const *dst,
-                   int            n_vectors) const;
-
-    Epetra_Map   rows;
-    AlignedArray values;
-
-    /** The planes of other ranks that our rows reach, ascending. */
+    Partition                      partition;
+    AlignedArray                   values;
     std::vector<int>               ghost_planes;
     std::unique_ptr<Epetra_Import> importer;
-
-    std::array<std::size_t, 3>  padded_sizes;
-    std::size_t                 padded_length;
-    std::vector<std::ptrdiff_t> padded_offsets;
-    mutable AlignedArray        padded_vectors;
   };
 } // namespace SoftIGA::internal
 

@@ -36,7 +36,9 @@ namespace SoftIGA
     std::optional<double> h1_error;
 
     double assembly_seconds = 0.;
-    double solve_seconds    = 0.;
+    /** The time to find eta_limit, which is in neither of the others. */
+    double limit_seconds = 0.;
+    double solve_seconds = 0.;
   };
 } // namespace SoftIGA
 

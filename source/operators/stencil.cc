@@ -1,0 +1,96 @@
+#include <softiga/base/vectorized.h>
+#include <softiga/operators/line_rule.h>
+#include <softiga/operators/stencil.h>
+
+#include <algorithm>
+
+namespace SoftIGA::internal
+{
+  Stencil::Stencil(const Model &model, const Form form)
+  {
+    const int          p   = model.space.degree();
+    const unsigned int dim = model.space.dimension();
+    // A jump reaches one unknown further. S has one in each term, and mass
+    // softness one in each factor.
+    const int n_far =
+      model.mass_eta != 0. ? 3 : (form == Form::softness ? 1 : 0);
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        const unsigned int axis = axis_of(d, dim);
+        sizes[axis]             = model.space.basis(d).n_unknowns();
+        periodic[axis]          = model.space.basis(d).is_periodic();
+        reach[axis] =
+          std::min(n_far > 0 ? p + 1 : p,
+                   periodic[axis] ? sizes[axis] / 2 : sizes[axis] - 1);
+      }
+
+    // The entries within the plane come first, as products use them.
+    indices.resize((2 * reach[0] + 1) * (2 * reach[1] + 1) * (reach[2] + 1));
+    for (const bool level : {true, false})
+      for (int x = -reach[0]; x <= reach[0]; ++x)
+        for (int y = -reach[1]; y <= reach[1]; ++y)
+          for (int z = level ? 0 : 1; z <= (level ? 0 : reach[2]); ++z)
+            {
+              indices[place({{x, y, z}})] = offsets.size();
+              if ((std::abs(x) > p) + (std::abs(y) > p) + (std::abs(z) > p) <=
+                  n_far)
+                offsets.push_back({{x, y, z}});
+            }
+  }
+
+  unsigned int
+  Stencil::index(const Offset &offset) const
+  {
+    return indices[place(offset)];
+  }
+
+  unsigned int
+  Stencil::place(const Offset &offset) const
+  {
+    return (offset[2] * (2 * reach[1] + 1) + offset[1] + reach[1]) *
+             (2 * reach[0] + 1) +
+           offset[0] + reach[0];
+  }
+
+  int
+  Stencil::unknown_at(const unsigned int axis, const int position) const
+  {
+    const int n = sizes[axis];
+    if (periodic[axis])
+      return (position + n) % n;
+    return position >= 0 && position < n ? position : -1;
+  }
+
+  int
+  Stencil::offset_between(const unsigned int axis,
+                          const int          i,
+                          const int          j) const
+  {
+    if (!periodic[axis])
+      return j - i;
+    const int n = sizes[axis], ahead = (j - i + n) % n;
+    // Half way round, the offsets of (i, j) and (j, i) must be opposite.
+    return 2 * ahead < n || (2 * ahead == n && i < j) ? ahead : ahead - n;
+  }
+
+  unsigned int
+  Stencil::tile_size() const
+  {
+    return sizes[0] < 3 ? 1 : full_tile;
+  }
+
+  std::size_t
+  Stencil::values_per_plane() const
+  {
+    return round_up(sizes[0], tile_size()) * sizes[1] * offsets.size();
+  }
+
+  std::size_t
+  Stencil::n_entries() const
+  {
+    return offsets.size() +
+           std::count_if(offsets.begin(),
+                         offsets.end(),
+                         [](const Offset &offset) { return offset[2] > 0; });
+  }
+} // namespace SoftIGA::internal

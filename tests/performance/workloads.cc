@@ -1,0 +1,190 @@
+#include "workloads.h"
+
+#include <softiga/base/memory.h>
+#include <softiga/base/parallel.h>
+#include <softiga/base/stopwatch.h>
+#include <softiga/geometry/reader.h>
+#include <softiga/problems/discretization.h>
+#include <softiga/problems/eigenvalue_problem.h>
+#include <softiga/problems/make_model.h>
+#include <softiga/problems/source_problem.h>
+#include <softiga/problems/wave_problem.h>
+
+#include <algorithm>
+#include <map>
+
+namespace Benchmark
+{
+  using namespace SoftIGA;
+  using namespace SoftIGA::internal;
+
+  namespace
+  {
+    /** The settings of a workload on one of our patches, or on a box. */
+    Settings
+    settings_for(const Workload &workload, const std::string &patch)
+    {
+      Settings settings;
+      if (!patch.empty())
+        settings.geometry.patch = read_patch(
+          SOFTIGA_SOURCE_DIR "/parameter_files/geometry/" + patch + ".txt");
+      settings.dimension               = patch == "quarter_annulus" ? 2 : 3;
+      settings.discretization.degree   = workload.degree;
+      settings.discretization.elements = {workload.elements};
+
+      const auto is = [&](const char *word) {
+        return workload.variant.find(word) != std::string::npos;
+      };
+      if (is("fe_values"))
+        settings.solver.assembly = Assembly::fe_values;
+      if (is("standard"))
+        settings.discretization.method = Method::standard;
+      if (is("variable"))
+        {
+          settings.equation.stiffness_coefficient =
+            ScalarField("2 + sin(3*x*y + z)");
+          settings.equation.mass_coefficient =
+            ScalarField("2 + cos(2*x - y*z)");
+        }
+      return settings;
+    }
+
+    Measurement
+    eigenvalues(const Settings &settings)
+    {
+      const Stopwatch        stopwatch;
+      const EigenvalueResult result =
+        solve_eigenvalue_problem(settings, MPI_COMM_WORLD);
+      return {stopwatch.seconds(),
+              1. * result.summary.n_dofs,
+              result.eigenvalues.back(),
+              1. * result.summary.iterations.value_or(0)};
+    }
+
+    Measurement
+    spectrum(const Workload &workload)
+    {
+      Settings settings           = settings_for(workload, "");
+      settings.dimension          = workload.variant == "line" ? 1 : 3;
+      settings.solver.eigenvalues = EigenvalueSelection::all;
+      return eigenvalues(settings);
+    }
+
+    Measurement
+    modes(const Workload &workload)
+    {
+      Settings settings = settings_for(
+        workload, workload.task == "modes" ? "thick_ring" : "quarter_annulus");
+      settings.solver.eigenvalues = EigenvalueSelection::lowest;
+      return workload.variant == "shift_invert" ? shift_invert_modes(settings) :
+                                                  eigenvalues(settings);
+    }
+
+    Measurement
+    assembly(const Workload &workload)
+    {
+      const Settings  settings = settings_for(workload, "thick_ring");
+      const Stopwatch stopwatch;
+      const Model     model = make_model(settings, silent_observer());
+      const Partition partition(model.space, MPI_COMM_WORLD);
+      std::vector<std::unique_ptr<Matrix>> matrices;
+      for (const Form form : {Form::stiffness, Form::mass, Form::softness})
+        matrices.push_back(
+          assemble(model, partition, choose_assembly(settings, model), form));
+
+      Measurement result{stopwatch.seconds(), 1. * model.space.n_unknowns()};
+      matrices.front()->diagonal().Norm1(&result.check);
+      return result;
+    }
+
+    /** One product with K or M, for a vector or for each of a block of 12. */
+    Measurement
+    product(const Workload &workload)
+    {
+      const auto is = [&](const char *word) {
+        return workload.variant.find(word) != std::string::npos;
+      };
+      const Model model =
+        make_model(settings_for(workload, "thick_ring"), silent_observer());
+      const Partition partition(model.space, MPI_COMM_WORLD);
+      const Form      form = is("mass") ? Form::mass : Form::stiffness;
+      const std::unique_ptr<Operator> a =
+        is("free") ?
+          make_matrix_free(model, partition, form) :
+          assemble(model, partition, Assembly::sum_factorization, form);
+
+      Epetra_MultiVector x(partition.map(), is("block") ? 12 : 1), y(x);
+      x.PutScalar(1.);
+      constexpr unsigned int repeats = 20;
+      a->vmult(y, x);
+      const Stopwatch stopwatch;
+      for (unsigned int i = 0; i < repeats; ++i)
+        a->vmult(y, x);
+
+      Measurement result{stopwatch.seconds() / repeats / x.NumVectors(),
+                         1. * model.space.n_unknowns()};
+      y(0)->Norm1(&result.check);
+      return result;
+    }
+
+    Measurement
+    source(const Workload &workload)
+    {
+      Settings settings = settings_for(workload, "quarter_annulus");
+      settings.problem  = ProblemType::source;
+      settings.equation.right_hand_side = ScalarField("1 + x*y");
+      const RunSummary summary =
+        solve_source_problem(settings, MPI_COMM_WORLD).summary;
+      return {summary.solve_seconds,
+              1. * summary.n_dofs,
+              0.,
+              1. * summary.iterations.value()};
+    }
+
+    Measurement
+    step(const Workload &workload)
+    {
+      Settings settings =
+        settings_for(workload,
+                     workload.variant.find("box") == std::string::npos ?
+                       "thick_ring" :
+                       "");
+      settings.problem = ProblemType::wave;
+      settings.equation.initial_displacement =
+        ScalarField("exp(-200*((x-0.9)^2 + (y-0.9)^2 + (z-0.5)^2))");
+      if (!settings.geometry.patch)
+        settings.equation.initial_displacement =
+          ScalarField("sin(pi*x)*sin(pi*y)*sin(pi*z)");
+      // A step that is stable for both methods, so that both take as many.
+      settings.time.step = 0.1 / workload.elements;
+      settings.time.end_time =
+        (settings.geometry.patch ? 60 : 600) * *settings.time.step;
+      settings.output.snapshots = 0;
+      const RunSummary summary =
+        solve_wave_problem(settings, MPI_COMM_WORLD).summary;
+      return {summary.solve_seconds / summary.n_steps.value(),
+              1. * summary.n_dofs,
+              summary.lambda_max.value()};
+    }
+  } // namespace
+
+  Measurement
+  measure(const Workload &workload)
+  {
+    const std::map<std::string, Measurement (*)(const Workload &)> tasks = {
+      {"start", [](const Workload &) { return Measurement(); }},
+      {"spectrum", spectrum},
+      {"assembly", assembly},
+      {"product", product},
+      {"modes", modes},
+      {"annulus_modes", modes},
+      {"source", source},
+      {"step", step}};
+
+    Parallel::set_n_threads(workload.threads);
+    Measurement result = tasks.at(workload.task)(workload);
+    result.seconds     = Parallel::max(result.seconds, MPI_COMM_WORLD);
+    result.megabytes   = Parallel::max(peak_memory(), MPI_COMM_WORLD) / 1e6;
+    return result;
+  }
+} // namespace Benchmark
