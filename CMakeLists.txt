@@ -7,7 +7,8 @@ option(SOFTIGA_WARNINGS_AS_ERRORS "Treat compiler warnings as errors"
   $ENV{SOFTIGA_WARNINGS_AS_ERRORS})
 option(SOFTIGA_DEBUG_SYMBOLS "Give Debug builds debugging information" ON)
 
-if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+# deal.II accepts no empty build type, in a project that fetches us either.
+if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
 endif()
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)

@@ -4,7 +4,7 @@ if(NOT deal.II_FOUND)
     "Run ./quickstart to install it, or pass -DDEAL_II_DIR=/path/to/deal.II.")
 endif()
 
-foreach(feature LAPACK MPI MUPARSER P4EST TRILINOS ZLIB)
+foreach(feature LAPACK MPI MUPARSER P4EST TRILINOS UMFPACK ZLIB)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR "softiga needs a deal.II that was configured with "
       "DEAL_II_WITH_${feature}=ON. The one in ${DEAL_II_PATH} was not.")

@@ -171,6 +171,7 @@ namespace SoftIGA::internal
 
     std::map<int, std::vector<double>> planes;
     std::vector<MPI_Request>           requests;
+    constexpr int                      tag  = 2208;
     const int                          size = stencil.values_per_plane();
     for (unsigned int r = 0; r < Parallel::n_ranks(communicator); ++r)
       if (r != rank)
@@ -181,7 +182,7 @@ namespace SoftIGA::internal
                         size,
                         MPI_DOUBLE,
                         r,
-                        0,
+                        tag,
                         communicator,
                         &requests.emplace_back());
           for (int k = partition.first_plane(r); owns(r, k); ++k)
@@ -190,7 +191,7 @@ namespace SoftIGA::internal
                         size,
                         MPI_DOUBLE,
                         r,
-                        0,
+                        tag,
                         communicator,
                         &requests.emplace_back());
         }
@@ -201,7 +202,8 @@ namespace SoftIGA::internal
   void
   StencilMatrix::for_each_entry(const EntryVisitor &visit) const
   {
-    const std::map<int, std::vector<double>> below = fetch_planes_below();
+    if (!planes_below)
+      planes_below = fetch_planes_below();
     const int  nx = stencil.sizes[0], ny = stencil.sizes[1];
     const auto number = [&](const Stencil::Offset &u) {
       return (u[2] * ny + u[1]) * nx + u[0];
@@ -223,7 +225,7 @@ namespace SoftIGA::internal
             const auto [i, j, k] = sign > 0 ? here : there;
             const double *plane  = k >= first_plane && k < end_plane ?
                                      line(0, k) :
-                                     below.at(k).data();
+                                     planes_below->at(k).data();
             if (const double value = entry(plane, i, j, e); value != 0.)
               visit(row, number(there), value);
           }
@@ -245,6 +247,7 @@ namespace SoftIGA::internal
   void
   StencilMatrix::subtract_from(const Matrix &stiffness, const double eta)
   {
+    planes_below.reset();
     const auto        &other = dynamic_cast<const StencilMatrix &>(stiffness);
     const unsigned int tile  = stencil.tile_size();
     const std::size_t  ours  = tile * stencil.offsets.size(),

@@ -23,6 +23,7 @@ namespace SoftIGA::internal
   namespace
   {
     constexpr double tight_tolerance = 1e-8;
+    constexpr double rough_tolerance = 1e-3;
 
     /** Fitting evaluates the coefficients, which one rank alone may refuse. */
     std::vector<Factors>
@@ -134,11 +135,24 @@ namespace SoftIGA::internal
       stopwatch.seconds() - the_summary.limit_seconds;
   }
 
-  double
-  Discretization::estimate_tolerance() const
+  LargestEigenvalue
+  Discretization::estimate(const Operator &a,
+                           const Operator &b,
+                           const Operator &b_preconditioner,
+                           const bool      tight) const
   {
-    return solver.estimate_tolerance.value_or(
-      the_summary.n_dofs <= 10'000 ? tight_tolerance : 1e-3);
+    const double tolerance =
+      tight ?
+        tight_tolerance :
+        solver.estimate_tolerance.value_or(
+          the_summary.n_dofs <= 10'000 ? tight_tolerance : rough_tolerance);
+    // A flat top of the spectrum may keep an automatic tolerance out of reach.
+    return largest_eigenvalue(a,
+                              b,
+                              b_preconditioner,
+                              tolerance,
+                              solver.max_iterations,
+                              solver.estimate_tolerance ? 0. : rough_tolerance);
   }
 
   double
@@ -163,18 +177,15 @@ namespace SoftIGA::internal
                                       0.,
                                       space,
                                       the_partition);
-    const auto                estimate = [&](const double tolerance) {
-      return largest_eigenvalue(
-        softness, stiffness, inverse, tolerance, solver.max_iterations);
-    };
-    LargestEigenvalue mu = estimate(estimate_tolerance());
+
+    LargestEigenvalue mu = estimate(softness, stiffness, inverse, false);
 
     // A rough estimate cannot tell on which side of the limit a near eta lies.
     const double *eta = std::get_if<double>(&settings.eta);
     if (eta != nullptr && mu.uncertainty > tight_tolerance &&
         *eta * mu.value < 1. &&
         *eta * mu.value * (1. + 10. * mu.uncertainty) >= 1.)
-      mu = estimate(tight_tolerance);
+      mu = estimate(softness, stiffness, inverse, true);
     return mu.value > 0. ? 1. / mu.value :
                            std::numeric_limits<double>::infinity();
   }
@@ -255,10 +266,6 @@ namespace SoftIGA::internal
   {
     if (!the_factors.empty())
       return {separable_lambda_max(the_factors, the_summary.eta), 0., 0};
-    return largest_eigenvalue(stiffness(),
-                              mass(),
-                              mass_preconditioner(),
-                              estimate_tolerance(),
-                              solver.max_iterations);
+    return estimate(stiffness(), mass(), mass_preconditioner(), false);
   }
 } // namespace SoftIGA::internal

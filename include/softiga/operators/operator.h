@@ -33,7 +33,7 @@ namespace SoftIGA::internal
 
     /**
      * Visits each non-zero of this rank's rows once, row by row. All ranks must
-     * call this together; they communicate only before the first visit.
+     * make their first call together, since it may communicate.
      */
     virtual void
     for_each_entry(const EntryVisitor &visit) const = 0;

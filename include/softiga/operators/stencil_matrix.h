@@ -9,6 +9,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 
 namespace SoftIGA::internal
 {
@@ -68,6 +69,8 @@ namespace SoftIGA::internal
     AlignedArray                   values;
     std::vector<int>               ghost_planes;
     std::unique_ptr<Epetra_Import> importer;
+
+    mutable std::optional<std::map<int, std::vector<double>>> planes_below;
   };
 } // namespace SoftIGA::internal
 

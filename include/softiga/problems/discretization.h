@@ -61,8 +61,11 @@ namespace SoftIGA::internal
     lambda_max() const;
 
   private:
-    double
-    estimate_tolerance() const;
+    LargestEigenvalue
+    estimate(const Operator &a,
+             const Operator &b,
+             const Operator &b_preconditioner,
+             bool            tight) const;
 
     double
     eta_limit(const Matrix           &softness,
