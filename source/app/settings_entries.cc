@@ -353,11 +353,13 @@ namespace SoftIGA::internal
          }},
         {"Solver/Tolerance",
          "automatic",
-         "The relative residual at which an iterative solver stops: automatic, "
-         "or a number from 1e-16 to 0.1.",
+         "The relative residual at which the solver for a source problem or "
+         "for the lowest modes stops: automatic, or a number from 1e-16 to "
+         "0.1.",
          [&solver](Text text) {
            solver.tolerance = parse_unless_automatic(text, parse_tolerance);
-         }},
+         },
+         when(s, ProblemType::wave, false)},
         {"Solver/Estimate tolerance",
          "automatic",
          "The same for Krylov estimates of the largest eigenvalue and of the "
@@ -424,7 +426,8 @@ namespace SoftIGA::internal
          [&s](Text text) { s.output.matrices = parse_bool(text); }},
         {"Output/Snapshots",
          "20",
-         "How many states of a wave to write as VTU, after the initial one.",
+         "How many states of a wave to write as VTU, besides the initial one. "
+         "Zero writes no VTU at all.",
          [&s](Text text) {
            s.output.snapshots = parse_integer(text, 0, 100'000);
          },

@@ -50,6 +50,8 @@ namespace SoftIGA::internal
     json["seconds"] = {{"assembly", s.assembly_seconds},
                        {"solve", s.solve_seconds},
                        {"total", total_seconds}};
+    if (s.eta_limit)
+      json["seconds"]["eta_limit"] = s.limit_seconds;
 
     context.output.write("summary.json", [&](std::ostream &out) {
       out << json.dump(2) << '\n';

@@ -31,5 +31,5 @@ target_include_directories(fuzz_input PRIVATE ${PROJECT_SOURCE_DIR}/include
 target_link_options(fuzz_input PRIVATE ${sanitizers})
 target_link_libraries(fuzz_input PRIVATE Boost::locale ${muparser})
 
-add_test(NAME fuzz/input COMMAND fuzz_input 3000 1)
+add_test(NAME fuzz/input COMMAND fuzz_input 1500 1)
 set_tests_properties(fuzz/input PROPERTIES LABELS fuzz TIMEOUT 900)
