@@ -21,25 +21,30 @@ namespace
       set Initial displacement = sin(pi*x)^3
     end
     subsection Time
-      set End time            = 2000
-      set Checkpoint interval = 0.01
+      set End time = 100
     end
     subsection Output
-      set Snapshots = 6
+      set Snapshots = 20
       set Probes    = 0.3
     end
   )";
 
-  /** Starts the long wave, and kills it once it has kept two snapshots. */
+  /** Slows the wave by a checkpoint a step, and kills it after two snapshots.
+   */
   void
   interrupt(const Program &program)
   {
     program.write("run.prm", long_wave);
-    const pid_t child = program.start({"run.prm"});
-    for (int k = 0; k < 300'000 && !program.has("output/summary.json") &&
-                    !(program.has(checkpoint) &&
-                      program.has("output/unfinished-wave/solution-0001.vtu"));
-         ++k)
+    const pid_t child =
+      program.start({"run.prm", "--set", "Time/Checkpoint interval=1e-9"});
+    const auto is_running = [&] {
+      siginfo_t end{};
+      waitid(P_PID, child, &end, WEXITED | WNOHANG | WNOWAIT);
+      return end.si_pid == 0;
+    };
+    while (is_running() &&
+           !(program.has(checkpoint) &&
+             program.has("output/unfinished-wave/solution-0001.vtu")))
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     BOOST_REQUIRE_EQUAL(program.kill(child).status, 128 + SIGKILL);
     BOOST_REQUIRE(program.has(checkpoint));
@@ -57,6 +62,9 @@ namespace
           name[0] != '.' && name != "summary.json")
         files[name] =
           entry.is_directory() ? "" : program.read("output/" + name);
+    // deal.II begins this file with the time of day.
+    std::string &series = files.at("solution.pvd");
+    series.erase(0, series.find("<VTKFile"));
     return files;
   }
 
@@ -126,7 +134,7 @@ BOOST_FIXTURE_TEST_CASE(a_killed_run_resumes_on_two_ranks, Program)
   interrupt(*this);
   const Outcome outcome = run({"run.prm", "--resume"}, 2);
   BOOST_TEST_REQUIRE(outcome.status == 0, outcome.err);
-  for (const std::string name : {"solution-0000.vtu", "solution-0006.pvtu"})
+  for (const std::string name : {"solution-0000.vtu", "solution-0020.pvtu"})
     BOOST_TEST((has("output/" + name) &&
                 contains(read("output/solution.pvd"), name)),
                name);
