@@ -1,3 +1,4 @@
+#include <softiga/operators/integrals.h>
 #include <softiga/problems/spectrum.h>
 #include <softiga/solvers/block_operations.h>
 #include <softiga/solvers/dense_eigenproblem.h>
@@ -10,6 +11,22 @@ namespace SoftIGA::internal
 {
   namespace
   {
+    /** Summed from squares, so that low modes lose no digits to cancellation.
+     */
+    double
+    rayleigh_quotient(const Model               &model,
+                      const double               eta,
+                      const std::vector<double> &unknowns,
+                      const MPI_Comm             communicator)
+    {
+      const std::vector<double> spline = model.space.unfold(unknowns);
+      double energy = form_energy(model, Form::stiffness, spline, communicator);
+      if (eta != 0.)
+        energy -=
+          eta * form_energy(model, Form::softness, spline, communicator);
+      return energy / form_energy(model, Form::mass, spline, communicator);
+    }
+
     Spectrum
     solve_densely(const Discretization &discretization,
                   const EigenvaluePlan &plan)
@@ -103,12 +120,14 @@ namespace SoftIGA::internal
       plan.solver == Eigensolver::dense ?
         solve_densely(discretization, plan) :
         solve_iteratively(discretization, plan, settings, observer);
-    spectrum.unsoftened = [mode = spectrum.mode,
-                           &discretization](const std::size_t j) {
-      return unsoftened_quotient(discretization.model(),
-                                 mode(j),
-                                 discretization.partition().communicator());
-    };
+    Model plain    = discretization.model();
+    plain.mass_eta = 0.;
+    for (std::size_t j = 0; j < plan.n_checked; ++j)
+      spectrum.unsoftened.push_back(
+        rayleigh_quotient(plain,
+                          0.,
+                          spectrum.mode(j),
+                          discretization.partition().communicator()));
     return spectrum;
   }
 } // namespace SoftIGA::internal

@@ -7,6 +7,7 @@
 #include <softiga/solvers/lowest_eigenpairs.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace SoftIGA::internal
 {
@@ -63,6 +64,9 @@ namespace SoftIGA::internal
       // from.
       double storage =
         (2. + space.dimension()) * static_cast<double>(plan.n_values);
+      // The B-splines at the quadrature points of one direction.
+      storage += 6. * std::pow(space.degree() + 2., 2) *
+                 static_cast<double>(longest_direction(space));
       for (unsigned int d = 0; d < space.dimension(); ++d)
         {
           const std::size_t size  = space.basis(d).n_unknowns();

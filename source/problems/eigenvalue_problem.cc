@@ -35,23 +35,22 @@ namespace SoftIGA
      * quotient. A mode with much less is a high one that has sunk.
      */
     void
-    warn_of_spurious_modes(const Spectrum   &spectrum,
-                           const std::size_t n_checked,
-                           Observer         &observer)
+    warn_of_spurious_modes(const Spectrum &spectrum,
+
+                           Observer &observer)
     {
-      for (std::size_t j = 0; j < n_checked; ++j)
-        if (spectrum.values[j] != 0.)
-          if (const double quotient = spectrum.unsoftened(j);
-              spectrum.values[j] < 0.3 * quotient)
-            return observer.warning(
-              join("Mode ",
-                   j + 1,
-                   " is spurious: it is a rapid oscillation, which softness "
-                   "has lowered from ",
-                   quotient,
-                   " to ",
-                   spectrum.values[j],
-                   ". Lower Softness/Eta or Softness/Mass eta."));
+      for (std::size_t j = 0; j < spectrum.unsoftened.size(); ++j)
+        if (spectrum.values[j] != 0. &&
+            spectrum.values[j] < 0.3 * spectrum.unsoftened[j])
+          return observer.warning(
+            join("Mode ",
+                 j + 1,
+                 " is spurious: it is a rapid oscillation, which softness "
+                 "has lowered from ",
+                 spectrum.unsoftened[j],
+                 " to ",
+                 spectrum.values[j],
+                 ". Lower Softness/Eta or Softness/Mass eta."));
     }
 
     void
@@ -126,7 +125,7 @@ namespace SoftIGA
       plan.solver == Eigensolver::separable ?
                separable_spectrum(discretization, plan) :
                assembled_spectrum(discretization, plan, settings.solver, observer);
-    warn_of_spurious_modes(spectrum, plan.n_checked, observer);
+    warn_of_spurious_modes(spectrum, observer);
 
     EigenvalueResult result;
     result.selection     = plan.selection;

@@ -1,33 +1,68 @@
 #include <softiga/base/parallel.h>
+#include <softiga/operators/line_rule.h>
 #include <softiga/problems/spectrum.h>
 #include <softiga/solvers/banded_eigenproblem.h>
 #include <softiga/solvers/lowest_sums.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace SoftIGA::internal
 {
   namespace
   {
-    /** One side of a box as a problem of its own, with its eigenpairs. */
-    struct Direction
+    /**
+     * The Rayleigh quotient of one side of a box. Like form_energy(), it is
+     * summed from squares, but it evaluates the B-splines once for all vectors.
+     */
+    class SideQuotient
     {
-      Model                            model;
-      std::vector<std::vector<double>> vectors;
-    };
+    public:
+      SideQuotient(const Model       &box,
+                   const unsigned int d,
+                   const double       eta,
+                   const double       mass_eta)
+        : space({box.space.basis(d)})
+        , points(gauss_rule(space.basis(0),
+                            space.degree() + 1,
+                            mass_eta,
+                            box.boundary_factor))
+        , faces(jump_rule(space.basis(0), box.boundary_factor))
+        , eta(eta)
+        , scale(eigenvalue_scale(box, d))
+      {
+      }
 
-    Model
-    side_of(const Model &box, const unsigned int d)
-    {
-      return {NurbsPatch::box({box.patch.box_lengths()->at(d)}),
-              TensorSpace({box.space.basis(d)}),
-              box.stiffness_coefficient,
-              box.mass_coefficient,
-              box.boundary_factor,
-              box.mass_eta};
-    }
+      double
+      operator()(const std::vector<double> &unknowns) const
+      {
+        const std::vector<double> spline = space.unfold(unknowns);
+        return static_cast<double>(
+          scale * (energy(points, 1, spline) - eta * energy(faces, 0, spline)) /
+          energy(points, 0, spline));
+      }
+
+    private:
+      static long double
+      energy(const LineRule            &rule,
+             const unsigned int         derivative,
+             const std::vector<double> &spline)
+      {
+        long double sum = 0.;
+        for (std::size_t q = 0; q < rule.weights.size(); ++q)
+          {
+            double value = 0.;
+            for (const auto &[function, shape] : rule.shapes[derivative].row(q))
+              value += shape * spline[function];
+            sum += rule.weights[q] * value * value;
+          }
+        return sum;
+      }
+
+      TensorSpace space;
+      LineRule    points, faces;
+      double      eta, scale;
+    };
 
     /** At least @p count values, with @p n_vectors vectors or those to refine.
      */
@@ -59,13 +94,16 @@ namespace SoftIGA::internal
 
     /** Replaces values by Rayleigh quotients, and keeps the pairs in order. */
     void
-    refine(BandedEigenpairs &pairs, const Model &model, const double eta)
+    refine(BandedEigenpairs  &pairs,
+           const Model       &box,
+           const unsigned int d,
+           const double       eta)
     {
+      const SideQuotient quotient(box, d, eta, box.mass_eta);
       std::vector<std::pair<double, std::vector<double>>> refined;
       for (std::vector<double> &vector : pairs.vectors)
         {
-          const double value =
-            rayleigh_quotient(model, eta, vector, MPI_COMM_SELF);
+          const double value = quotient(vector);
           refined.emplace_back(value, std::move(vector));
         }
 
@@ -78,8 +116,8 @@ namespace SoftIGA::internal
                            return std::abs(x.first) < std::abs(y.first);
                          })
           ->first;
-      if (model.space.contains_constants() &&
-          nearest > -1e-3 * fundamental_eigenvalue(model, 0))
+      if (box.space.basis(d).contains_constants() &&
+          nearest > -1e-3 * eigenvalue_scale(box, d))
         nearest = 0.;
 
       std::stable_sort(refined.begin(),
@@ -113,24 +151,25 @@ namespace SoftIGA::internal
     const Model &box = discretization.model();
     const double eta = discretization.summary().eta;
 
-    const auto directions = std::make_shared<std::vector<Direction>>();
+    // By direction, then by mode.
+    const auto vectors =
+      std::make_shared<std::vector<std::vector<std::vector<double>>>>();
     LowestSums sums;
     Parallel::collectively(discretization.partition().communicator(), [&] {
       std::vector<std::vector<double>> lists;
-      for (const Factors &factors : discretization.factors())
+      for (unsigned int d = 0; d < box.space.dimension(); ++d)
         {
-          const auto         d = static_cast<unsigned int>(lists.size());
-          const BandedPencil pencil{factors.stiffness.plus(-eta,
-                                                           factors.softness),
-                                    factors.mass,
-                                    fundamental_eigenvalue(box, d)};
-          BandedEigenpairs   pairs =
-            solve(pencil, plan.n_values, plan.n_vectors());
-          Model side = side_of(box, d);
-          refine(pairs, side, eta);
+          const Factors   &factors = discretization.factors()[d];
+          BandedEigenpairs pairs =
+            solve({factors.stiffness.plus(-eta, factors.softness),
+                   factors.mass,
+                   M_PI * M_PI * eigenvalue_scale(box, d)},
+                  plan.n_values,
+                  plan.n_vectors());
+          refine(pairs, box, d, eta);
           pairs.vectors.resize(
             std::min(pairs.vectors.size(), plan.n_vectors()));
-          directions->push_back({std::move(side), std::move(pairs.vectors)});
+          vectors->push_back(std::move(pairs.vectors));
           lists.push_back(std::move(pairs.values));
         }
       sums = lowest_sums(lists, plan.n_values, plan.n_vectors());
@@ -138,24 +177,21 @@ namespace SoftIGA::internal
 
     Spectrum spectrum;
     spectrum.values = std::move(sums.values);
-    spectrum.mode   = [directions, terms = sums.terms](const std::size_t j) {
+    spectrum.mode   = [vectors, terms = sums.terms](const std::size_t j) {
       std::vector<double> mode = {1.};
-      for (std::size_t d = 0; d < directions->size(); ++d)
-        mode = tensor_product(mode, (*directions)[d].vectors[terms[j][d]]);
+      for (std::size_t d = 0; d < vectors->size(); ++d)
+        mode = tensor_product(mode, (*vectors)[d][terms[j][d]]);
       return mode;
     };
-    spectrum.unsoftened = [directions,
-                           terms = sums.terms](const std::size_t j) {
-      double sum = 0.;
-      for (std::size_t d = 0; d < directions->size(); ++d)
-        {
-          const Direction &direction = (*directions)[d];
-          sum += unsoftened_quotient(direction.model,
-                                     direction.vectors[terms[j][d]],
-                                     MPI_COMM_SELF);
-        }
-      return sum;
-    };
+
+    spectrum.unsoftened.resize(plan.n_checked);
+    for (unsigned int d = 0; d < box.space.dimension() && plan.n_checked > 0;
+         ++d)
+      {
+        const SideQuotient quotient(box, d, 0., 0.);
+        for (std::size_t j = 0; j < plan.n_checked; ++j)
+          spectrum.unsoftened[j] += quotient((*vectors)[d][sums.terms[j][d]]);
+      }
     return spectrum;
   }
 } // namespace SoftIGA::internal

@@ -1,4 +1,3 @@
-#include <softiga/operators/integrals.h>
 #include <softiga/problems/spectrum.h>
 #include <softiga/solvers/lowest_sums.h>
 
@@ -7,33 +6,11 @@
 namespace SoftIGA::internal
 {
   double
-  rayleigh_quotient(const Model               &model,
-                    const double               eta,
-                    const std::vector<double> &unknowns,
-                    const MPI_Comm             communicator)
+  eigenvalue_scale(const Model &model, const unsigned int direction)
   {
-    const std::vector<double> spline = model.space.unfold(unknowns);
-    double energy = form_energy(model, Form::stiffness, spline, communicator);
-    if (eta != 0.)
-      energy -= eta * form_energy(model, Form::softness, spline, communicator);
-    return energy / form_energy(model, Form::mass, spline, communicator);
-  }
-
-  double
-  unsoftened_quotient(Model                      model,
-                      const std::vector<double> &unknowns,
-                      const MPI_Comm             communicator)
-  {
-    model.mass_eta = 0.;
-    return rayleigh_quotient(model, 0., unknowns, communicator);
-  }
-
-  double
-  fundamental_eigenvalue(const Model &model, const unsigned int direction)
-  {
-    const double wave_number = M_PI / model.patch.box_lengths()->at(direction);
-    return wave_number * wave_number * model.stiffness_coefficient({}) /
-           model.mass_coefficient({});
+    const double length = model.patch.box_lengths()->at(direction);
+    return model.stiffness_coefficient({}) /
+           (model.mass_coefficient({}) * length * length);
   }
 
   std::vector<double>
@@ -42,8 +19,8 @@ namespace SoftIGA::internal
     std::vector<std::vector<double>> lists;
     for (unsigned int d = 0; d < model.space.dimension(); ++d)
       {
-        const SplineBasis &basis       = model.space.basis(d);
-        const double       fundamental = fundamental_eigenvalue(model, d);
+        const SplineBasis &basis = model.space.basis(d);
+        const double fundamental = M_PI * M_PI * eigenvalue_scale(model, d);
         // Each Dirichlet end adds a quarter of a wave.
         double first = 0.;
         for (const BoundaryCondition condition : basis.conditions())

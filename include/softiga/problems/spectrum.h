@@ -18,9 +18,9 @@ namespace SoftIGA::internal
     /** The unknowns of one of the planned vectors, with unit mass. Collective.
      */
     std::function<std::vector<double>(std::size_t)> mode;
-    /** The Rayleigh quotient of such a vector without softness. Collective. */
-    std::function<double(std::size_t)> unsoftened;
-    std::optional<unsigned int>        iterations;
+    /** The Rayleigh quotients, without softness, of the modes to check. */
+    std::vector<double>         unsoftened;
+    std::optional<unsigned int> iterations;
   };
 
   /** From the banded factors of the tensor product path. */
@@ -35,25 +35,9 @@ namespace SoftIGA::internal
                      const SolverSettings &settings,
                      Observer             &observer);
 
-  /**
-   * The Rayleigh quotient of K - eta S and M. It is summed from squares, and so
-   * has none of the cancellation that costs low eigenvalues their last digits.
-   */
+  /** kappa / (rho L^2) for one side of a model that separates. */
   double
-  rayleigh_quotient(const Model               &model,
-                    double                     eta,
-                    const std::vector<double> &unknowns,
-                    MPI_Comm                   communicator);
-
-  /** The Rayleigh quotient of K and M with neither softness. */
-  double
-  unsoftened_quotient(Model                      model,
-                      const std::vector<double> &unknowns,
-                      MPI_Comm                   communicator);
-
-  /** The lowest eigenvalue of one side of a box with two Dirichlet ends. */
-  double
-  fundamental_eigenvalue(const Model &model, unsigned int direction);
+  eigenvalue_scale(const Model &model, unsigned int direction);
 
   /** The lowest @p count eigenvalues of the equation, if the model separates.
    */
