@@ -1,11 +1,12 @@
-#include <softiga/fe/direct_solver.h>
+#include <softiga/base/banded_matrix.h>
 #include <softiga/fe/spline_tools.h>
+#include <softiga/spline/greville_interpolation.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/lac/solver_cg.h>
 
-#include <list>
+
 
 namespace SoftIGA::internal
 {
@@ -13,29 +14,15 @@ namespace SoftIGA::internal
 
   namespace
   {
-    /** The inverse of a Kronecker product, with one factor a direction. */
-    using KroneckerInverse = std::list<DirectSolver>;
-
-    void
-    apply_inverse(const KroneckerInverse &inverse,
-                  double                 *values,
-                  const std::size_t       n_values)
+    BandedMatrix
+    line_mass(const SplineBasis &basis)
     {
-      std::size_t stride = 1;
-      for (const DirectSolver &factor : inverse)
-        {
-          factor.solve(values, n_values, stride);
-          stride *= factor.size;
-        }
-    }
-
-    std::vector<DirectSolver::Entry>
-    mass_entries(const SplineBasis &basis)
-    {
-      const KnotVector                &knots = basis.knot_vector();
-      const QGauss<1>                  gauss(basis.degree() + 1);
-      std::vector<double>              values(basis.degree() + 1);
-      std::vector<DirectSolver::Entry> entries;
+      const KnotVector   &knots = basis.knot_vector();
+      const QGauss<1>     gauss(basis.degree() + 1);
+      std::vector<double> values(basis.degree() + 1);
+      BandedMatrix        mass(basis.n_unknowns(),
+                        basis.degree(),
+                        basis.is_periodic());
       for (unsigned int e = 0; e < basis.n_elements(); ++e)
         for (unsigned int q = 0; q < gauss.size(); ++q)
           {
@@ -46,13 +33,13 @@ namespace SoftIGA::internal
                   const Fold a = basis.fold(knots.first_function(e) + i);
                   const Fold b = basis.fold(knots.first_function(e) + j);
                   if (a.sign * b.sign != 0)
-                    entries.push_back({a.unknown,
-                                       b.unknown,
-                                       a.sign * b.sign * values[i] * values[j] *
-                                         gauss.weight(q) * knots.width(e)});
+                    mass.add(a.unknown,
+                             b.unknown,
+                             a.sign * b.sign * values[i] * values[j] *
+                               gauss.weight(q) * knots.width(e));
                 }
           }
-      return entries;
+      return mass;
     }
 
     /** The mass matrix of a space, which is applied cell by cell. */
@@ -175,63 +162,70 @@ namespace SoftIGA::internal
     };
 
     /** The inverse of the unmapped mass matrix, scaled to the mapped one. */
-    struct MassPreconditioner
+    template <int dim>
+    class MassPreconditioner
     {
+    public:
+      MassPreconditioner(const SplineLayout<dim>   &layout,
+                         const std::vector<double> &volume_ratios)
+        : layout(layout)
+        , scaling(volume_ratios.size())
+      {
+        for (std::size_t i = 0; i < volume_ratios.size(); ++i)
+          scaling[i] = 1. / std::sqrt(volume_ratios[i]);
+        for (const auto &component : layout.components)
+          for (unsigned int d = 0; d < dim; ++d)
+            factors.emplace_back(
+              line_mass(component.fe.tensor_space().basis(d)));
+      }
+
       void
       vmult(Vector<double> &dst, const Vector<double> &src) const
       {
         dst = src;
         dst.scale(scaling);
-        double *values = dst.data();
-        for (const auto &[inverse, size] : components)
+        auto factor = factors.begin();
+        for (const auto &component : layout.components)
           {
-            apply_inverse(inverse, values, size);
-            values += size;
+            const TensorSpace &space  = component.fe.tensor_space();
+            std::size_t        stride = 1;
+            for (unsigned int d = 0; d < dim; ++d, ++factor)
+              {
+                const std::size_t block = stride * space.basis(d).n_unknowns();
+                for (std::size_t i = 0; i < space.n_unknowns(); i += block)
+                  factor->solve(&dst[component.first_unknown + i], stride);
+                stride = block;
+              }
           }
         dst.scale(scaling);
       }
 
-      std::list<std::pair<KroneckerInverse, std::size_t>> components;
-      Vector<double>                                      scaling;
+    private:
+      const SplineLayout<dim>    &layout;
+      Vector<double>              scaling;
+      std::vector<BandedCholesky> factors;
     };
 
-    /** A Greville point, in the unit coordinate of its cell. */
+    /** An interpolation point, in the unit coordinate of its cell. */
     struct Site
     {
       unsigned int number;
       double       unit;
     };
 
-    /** The sites of each cell in one direction, and their collocation matrix.
-     */
     std::vector<std::vector<Site>>
-    find_sites(const SplineGrid  &grid,
-               const unsigned int d,
-               KroneckerInverse  &inverse)
+    sites_by_cell(const std::vector<double> &lines,
+                  const std::vector<double> &points)
     {
-      const KnotVector          &knots  = grid.space().basis(d).knot_vector();
-      const std::vector<double>  points = knots.greville_points();
-      const std::vector<double> &lines  = grid.lines()[d];
-
-      std::vector<std::vector<Site>>   sites(grid.n_cells(d));
-      std::vector<DirectSolver::Entry> entries;
-      std::vector<double>              values(knots.degree() + 1);
-      for (unsigned int i = 0, cell = 0; i < points.size(); ++i)
+      std::vector<std::vector<Site>> sites(lines.size() - 1);
+      for (unsigned int i = 0; i < points.size(); ++i)
         {
-          while (cell + 1 < sites.size() && points[i] >= lines[cell + 1])
-            ++cell;
-          const double unit = std::clamp((points[i] - lines[cell]) /
-                                           (lines[cell + 1] - lines[cell]),
-                                         0.,
-                                         1.);
-          sites[cell].push_back({i, unit});
-          grid.evaluate(d, cell, unit, 0, values.data());
-          const unsigned int first = knots.first_function(
-            knots.find_element((lines[cell] + lines[cell + 1]) / 2.));
-          for (unsigned int j = 0; j < values.size(); ++j)
-            entries.push_back({i, first + j, values[j]});
+          const auto above =
+            std::upper_bound(lines.begin() + 1, lines.end() - 1, points[i]);
+          const double unit = (points[i] - above[-1]) / (*above - above[-1]);
+          sites[above - lines.begin() - 1].push_back(
+            {i, std::clamp(unit, 0., 1.)});
         }
-      inverse.emplace_back(points.size(), entries);
       return sites;
     }
   } // namespace
@@ -252,21 +246,6 @@ namespace SoftIGA::internal
         function.vector_value_list(values.get_quadrature_points(), field);
       });
 
-    MassPreconditioner preconditioner;
-    for (const auto &component : layout.components)
-      {
-        const TensorSpace &splines = component.fe.tensor_space();
-        auto &[inverse, size]      = preconditioner.components.emplace_back();
-        size                       = splines.n_unknowns();
-        for (unsigned int d = 0; d < dim; ++d)
-          inverse.emplace_back(splines.basis(d).n_unknowns(),
-                               mass_entries(splines.basis(d)));
-      }
-    const std::vector<double> ratios = mass.volume_ratios();
-    preconditioner.scaling.reinit(ratios.size());
-    for (std::size_t i = 0; i < ratios.size(); ++i)
-      preconditioner.scaling[i] = 1. / std::sqrt(ratios[i]);
-
     if (!std::all_of(load.begin(), load.end(), [](const double x) {
           return std::isfinite(x);
         }))
@@ -275,10 +254,11 @@ namespace SoftIGA::internal
     Vector<double>   unknowns(load.size());
     ReductionControl control(1000, 0., 1e-14, false, false);
     if (load.size() > 0)
-      SolverCG<Vector<double>>(control).solve(mass,
-                                              unknowns,
-                                              load,
-                                              preconditioner);
+      SolverCG<Vector<double>>(control).solve(
+        mass,
+        unknowns,
+        load,
+        MassPreconditioner<dim>(layout, mass.volume_ratios()));
     return layout.unfold({unknowns.begin(), unknowns.end()});
   }
 
@@ -294,13 +274,16 @@ namespace SoftIGA::internal
     Vector<double>      value(function.n_components);
     for (unsigned int c = 0; c < layout.components.size(); ++c)
       {
-        const SplineGrid &grid = layout.components[c].fe.grid();
-        KroneckerInverse  inverse;
+        const SplineGrid &grid       = layout.components[c].fe.grid();
+        const TensorSpace free_space = without_conditions(grid.space());
+        std::vector<GrevilleInterpolation>              lines;
         std::array<std::vector<std::vector<Site>>, dim> sites;
         for (unsigned int d = 0; d < dim; ++d)
-          sites[d] = find_sites(grid, d, inverse);
+          sites[d] =
+            sites_by_cell(grid.lines()[d],
+                          lines.emplace_back(free_space.basis(d)).points());
 
-        std::vector<double> samples(grid.space().n_coefficients());
+        std::vector<double> samples(free_space.n_unknowns());
         for (const auto &cell : layout.dof_handler.active_cell_iterators())
           if (cell->is_locally_owned())
             {
@@ -318,7 +301,7 @@ namespace SoftIGA::internal
                       const Site              &site = line[rest % line.size()];
                       unit[d]                       = site.unit;
                       number += stride * site.number;
-                      stride *= grid.space().basis(d).n_functions();
+                      stride *= free_space.basis(d).n_unknowns();
                       rest /= line.size();
                     }
                   function.vector_value(
@@ -328,8 +311,18 @@ namespace SoftIGA::internal
                 }
             }
         layout.sum(samples);
-        apply_inverse(inverse, samples.data(), samples.size());
-        result.insert(result.end(), samples.begin(), samples.end());
+
+        std::size_t stride = 1;
+        for (const GrevilleInterpolation &line : lines)
+          {
+            const std::size_t block = stride * line.points().size();
+            for (std::size_t first = 0; first < samples.size(); first += block)
+              for (std::size_t i = first; i < first + stride; ++i)
+                line.solve(&samples[i], stride);
+            stride = block;
+          }
+        const std::vector<double> spline = free_space.unfold(samples);
+        result.insert(result.end(), spline.begin(), spline.end());
       }
     return result;
   }

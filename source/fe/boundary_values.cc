@@ -1,11 +1,12 @@
 #include <softiga/base/format.h>
 #include <softiga/fe/compatibility.h>
-#include <softiga/fe/direct_solver.h>
 #include <softiga/fe/spline_tools.h>
 #include <softiga/geometry/box_cell.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_values.h>
+#include <deal.II/lac/sparse_direct.h>
+#include <deal.II/lac/sparse_matrix.h>
 
 #include <boost/serialization/vector.hpp>
 
@@ -69,6 +70,32 @@ namespace SoftIGA
       return all;
     }
 
+    struct MatrixEntry
+    {
+      unsigned int row;
+      unsigned int column;
+      double       value;
+    };
+
+    /** Solves with the sum of the @p entries. */
+    Vector<double>
+    solve(const std::vector<MatrixEntry> &entries,
+          const std::vector<double>      &load)
+    {
+      DynamicSparsityPattern dynamic_pattern(load.size());
+      for (const MatrixEntry &entry : entries)
+        dynamic_pattern.add(entry.row, entry.column);
+      SparsityPattern pattern;
+      pattern.copy_from(dynamic_pattern);
+      SparseMatrix<double> matrix(pattern);
+      for (const MatrixEntry &entry : entries)
+        matrix.add(entry.row, entry.column, entry.value);
+
+      Vector<double> solution(load.begin(), load.end());
+      SparseDirectUMFPACK().solve(matrix, solution);
+      return solution;
+    }
+
     /**
      * The L2 projection on the sampled faces, by unknown of @p free_space. It
      * uses the unmapped area, which a collapsed side does not lose.
@@ -82,7 +109,7 @@ namespace SoftIGA
     {
       const unsigned int                   p = free_space.degree();
       std::map<unsigned int, unsigned int> row_of_unknown;
-      std::vector<DirectSolver::Entry>     entries;
+      std::vector<MatrixEntry>             entries;
       std::vector<double>                  load;
       std::vector<GlobalIndex>             coefficients;
       for (const auto &[cell, face, samples] : faces)
@@ -128,29 +155,24 @@ namespace SoftIGA
             }
         }
 
-      DirectSolver(load.size(), entries).solve(load.data(), load.size(), 1);
+      const Vector<double>               solution = solve(entries, load);
       std::vector<std::optional<double>> result(free_space.n_unknowns());
       for (const auto &[unknown, row] : row_of_unknown)
-        result[unknown] = load[row];
+        result[unknown] = solution[row];
       return result;
     }
 
-    TensorSpace
-    without_conditions(const TensorSpace &space)
+    void
+    refuse_strong(const TensorSpace &space)
     {
-      std::vector<SplineBasis> bases;
       for (unsigned int d = 0; d < space.dimension(); ++d)
-        {
-          const SplineBasis &basis = space.basis(d);
-          if (basis.outlier_removal() == OutlierRemoval::strong &&
-              !basis.is_periodic())
-            throw InputError(
-              "A space with OutlierRemoval::strong cannot hold boundary "
-              "values: its Dirichlet sides are zero by construction. For other "
-              "values, use OutlierRemoval::coarse_ends.");
-          bases.push_back(basis.without_conditions());
-        }
-      return TensorSpace(std::move(bases));
+        if (const SplineBasis &basis = space.basis(d);
+            basis.outlier_removal() == OutlierRemoval::strong &&
+            !basis.is_periodic())
+          throw InputError(
+            "A space with OutlierRemoval::strong cannot hold boundary values: "
+            "its Dirichlet sides are zero by construction. For other values, "
+            "use OutlierRemoval::coarse_ends.");
     }
   } // namespace
 
@@ -176,6 +198,7 @@ namespace SoftIGA
           const SplineGrid     &grid       = layout.components[c].fe.grid();
           const TensorSpace     free_space = without_conditions(grid.space());
           const QGauss<dim - 1> quadrature(free_space.degree() + 2);
+          refuse_strong(grid.space());
 
           const std::vector<FaceSamples> faces =
             sample(layout, c, boundary_id, function, quadrature);

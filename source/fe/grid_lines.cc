@@ -1,6 +1,8 @@
 #include <softiga/base/exceptions.h>
+#include <softiga/base/format.h>
 #include <softiga/fe/compatibility.h>
 #include <softiga/fe/grid_lines.h>
+#include <softiga/fe/make_mesh.h>
 #include <softiga/geometry/box_cell.h>
 
 #include <deal.II/base/mpi.h>
@@ -51,6 +53,15 @@ namespace SoftIGA::internal
       return lines;
     }
   } // namespace
+
+  GridLines
+  break_points(const TensorSpace &space)
+  {
+    GridLines lines;
+    for (unsigned int d = 0; d < space.dimension(); ++d)
+      lines.push_back(space.basis(d).knot_vector().break_points());
+    return lines;
+  }
 
   template <int dim>
   GridLines
@@ -144,3 +155,33 @@ namespace SoftIGA::internal
   template void
   make_slab(const GridLines &, unsigned int, unsigned int, Triangulation<3> &);
 } // namespace SoftIGA::internal
+
+namespace SoftIGA
+{
+  template <int dim>
+  void
+  make_mesh(const TensorSpace &space, dealii::Triangulation<dim> &triangulation)
+  {
+    if (space.dimension() != dim)
+      throw InputError(internal::join("The space has dimension ",
+                                      space.dimension(),
+                                      ", but the triangulation ",
+                                      dim,
+                                      ". Give both the same."));
+    internal::make_slab(internal::break_points(space),
+                        0,
+                        space.basis(dim - 1).n_elements(),
+                        triangulation);
+    for (const auto &cell : triangulation.cell_iterators())
+      for (const unsigned int face : cell->face_indices())
+        if (cell->at_boundary(face))
+          cell->face(face)->set_boundary_id(face);
+  }
+
+  template void
+  make_mesh(const TensorSpace &, dealii::Triangulation<1> &);
+  template void
+  make_mesh(const TensorSpace &, dealii::Triangulation<2> &);
+  template void
+  make_mesh(const TensorSpace &, dealii::Triangulation<3> &);
+} // namespace SoftIGA

@@ -11,15 +11,6 @@ namespace SoftIGA::internal
 {
   namespace
   {
-    GridLines
-    break_points(const TensorSpace &space)
-    {
-      GridLines lines;
-      for (unsigned int d = 0; d < space.dimension(); ++d)
-        lines.push_back(space.basis(d).knot_vector().break_points());
-      return lines;
-    }
-
     /** The element of each cell. Moves lines onto the break points they match.
      */
     std::vector<unsigned int>

@@ -1,6 +1,8 @@
 #ifndef softiga_fe_grid_lines_h
 #define softiga_fe_grid_lines_h
 
+#include <softiga/spline/tensor_space.h>
+
 #include <deal.II/grid/tria.h>
 
 #include <vector>
@@ -9,6 +11,10 @@ namespace SoftIGA::internal
 {
   /** The ascending coordinates of a tensor grid, one list a direction. */
   using GridLines = std::vector<std::vector<double>>;
+
+  /** The grid of the elements of @p space. */
+  GridLines
+  break_points(const TensorSpace &space);
 
   /** Collective. Throws InputError unless the mesh is a tensor grid. */
   template <int dim>

@@ -40,7 +40,7 @@ namespace SoftIGA
 
   /**
    * The spline that equals @p function at the Greville points. As with
-   * VectorTools::interpolate(), boundary conditions are not imposed.
+   * VectorTools::interpolate(), no condition but periodicity is imposed.
    */
   template <int dim, typename VectorType>
   void
