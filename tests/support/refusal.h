@@ -29,4 +29,8 @@ namespace SoftIGA::Testing
   }
 } // namespace SoftIGA::Testing
 
+/** Checks that a statement throws an InputError whose message holds a text. */
+#define CHECK_REFUSED(statement, text) \
+  BOOST_TEST(SoftIGA::Testing::refuses([&] { statement; }, text))
+
 #endif

@@ -1,0 +1,11 @@
+include(${CMAKE_CURRENT_LIST_DIR}/common.cmake)
+
+run(git -C ${SOURCE} rev-parse HEAD)
+string(STRIP "${output}" commit)
+configure(fetched fetched -DURL=file://${SOURCE} -DCOMMIT=${commit})
+expect("Generating done")
+if(COMPILE)
+  run(${CMAKE_COMMAND} --build ${WORK}/fetched --parallel 2)
+  run(${CMAKE_COMMAND} -E chdir ${WORK}/fetched ./poisson)
+  message("${output}")
+endif()
