@@ -12,8 +12,8 @@ namespace SoftIGA::internal
   namespace
   {
     // Lengths in pixels.
-    constexpr double left_margin   = 78;
-    constexpr double right_margin  = 22;
+    constexpr double left_margin   = 86;
+    constexpr double right_margin  = 18;
     constexpr double top_margin    = 32;
     constexpr double bottom_margin = 54;
     constexpr double legend_row    = 20;
@@ -116,7 +116,8 @@ namespace SoftIGA::internal
                const Point  &data,
                std::ostream &out)
     {
-      out << "set " << name << "label " << label(axis.label) << '\n';
+      out << "set " << name << "label " << label(axis.label)
+          << (name == 'x' ? " offset 0,0.8\n" : "\n");
       if (!axis.logarithmic)
         {
           const auto bound = [](const std::optional<double> &value) {
@@ -335,7 +336,8 @@ namespace SoftIGA::internal
         << "data = " << literal("./" + figure.name + ".csv") << '\n'
         << "set datafile separator ','\nset minussign\nset grid lt 1 lw 0.6 lc "
            "rgb '#e4e4e4'\n"
-        << "set tics scale 0.7 font ',12'\nunset key\nset multiplot\n";
+        << "set tics scale 0.7 font ',12'\nset xtics offset 0,0.2\nunset "
+           "key\nset multiplot\n";
 
     std::size_t position = 0;
     for (std::size_t i = 0; i < figure.panels.size(); ++i)

@@ -3,6 +3,9 @@
 #include <softiga/problems/make_model.h>
 #include <softiga/problems/study_runner.h>
 
+#include <algorithm>
+#include <cmath>
+
 namespace SoftIGA::internal
 {
   namespace
@@ -46,12 +49,30 @@ namespace SoftIGA::internal
           unit[unknown]     = 1.;
           const bool at_end = is_shaped_by_end(basis, unknown);
           Series     curve{at_end ? "shaped by an end" : "interior B-spline",
-                       x,
+                       {},
                        {},
                        Series::Style::line,
                        at_end ? 1 : 0};
-          for (const double point : x)
-            curve.y.push_back(basis.value(unit, point));
+          std::vector<double> values(x.size());
+          std::transform(x.begin(),
+                         x.end(),
+                         values.begin(),
+                         [&](const double point) {
+                           return basis.value(unit, point);
+                         });
+
+          // The curve covers the function's support, and one zero on each side.
+          const auto is_alive = [](const double value) {
+            return std::abs(value) > 1e-14;
+          };
+          const auto first =
+            std::find_if(values.begin() + 1, values.end(), is_alive) - 1 -
+            values.begin();
+          const auto end =
+            values.rend() -
+            (std::find_if(values.rbegin() + 1, values.rend(), is_alive) - 1);
+          curve.x.assign(x.begin() + first, x.begin() + end);
+          curve.y.assign(values.begin() + first, values.begin() + end);
           panel.series.push_back(curve);
         }
       panel.series.push_back({"break points",

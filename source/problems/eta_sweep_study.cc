@@ -43,9 +43,9 @@ namespace SoftIGA::internal
       const std::string mesh =
         runner.mesh_label(study_case.dimension, study_case.elements);
       const std::string    title = join("p = ", p, ", ", mesh, " elements");
-      const Axis           axis{"η / coercivity limit", false, 0., 1.};
+      const Axis           axis{"η / coercivity limit", false, -0.06, 1.};
       std::array<Panel, 2> panels = {
-        {{title, axis, {"stiffness reduction ρ"}},
+        {{title, axis, {"stiffness reduction ρ", false, 0.}},
          {title, axis, {"overall eigenvalue error", false, 0.}}}};
 
       std::map<double, std::string> etas;

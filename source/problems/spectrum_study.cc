@@ -32,12 +32,12 @@ namespace SoftIGA::internal
          const std::string      &label,
          const unsigned int      colour,
          const double            outliers_above,
+         Series                 &outliers,
          std::vector<Panel>     &panels)
     {
       std::vector<Series> curves(
         panels.size(),
         {label, {}, {}, Series::Style::line_with_points, colour});
-      Series outliers{"outliers", {}, {}, Series::Style::rings, 6};
       for (const std::size_t j : plotted_modes(run))
         {
           const double error = run.eigenvalues[j] / run.exact[j] - 1;
@@ -55,9 +55,12 @@ namespace SoftIGA::internal
             }
         }
       for (std::size_t i = 0; i < panels.size(); ++i)
-        panels[i].series.push_back(curves[i]);
-      if (!outliers.x.empty())
-        panels[0].series.push_back(outliers);
+        {
+          panels[i].series.push_back(curves[i]);
+          panels[i].x.max =
+            std::max(panels[i].x.max.value_or(0.),
+                     1.06 * static_cast<double>(run.eigenvalues.size()));
+        }
     }
 
     /** The errors of the first mode, of one an eighth up, and of the last. */
@@ -124,7 +127,7 @@ namespace SoftIGA::internal
               const Axis         modes{"mode number", false, 0.};
               std::vector<Panel> panels = {
                 {title, modes, {"eigenvalue error (%)"}},
-                {title, modes, {"size of relative eigenvalue error", true}}};
+                {title, modes, {"|relative eigenvalue error|", true}}};
               if (has_functions)
                 panels.push_back(
                   {title, modes, {"eigenfunction error in L²", true}});
@@ -141,14 +144,17 @@ namespace SoftIGA::internal
                   if (dimension == 1 && method.method == Method::outlier_free)
                     outliers_above = 1.01 * runs.back().eigenvalues.back();
                 }
+              Series outliers{"outliers", {}, {}, Series::Style::rings, 6};
               for (unsigned int m = 0; m < runs.size(); ++m)
                 {
                   const std::string label = runner.label(runner.methods[m]);
-                  plot(runs[m], label, m, outliers_above, panels);
+                  plot(runs[m], label, m, outliers_above, outliers, panels);
                   tabulate(runs[m],
                            {1. * dimension, mesh, 1. * degree, label},
                            table);
                 }
+              if (!outliers.x.empty())
+                panels[0].series.push_back(outliers);
               figure.panels.insert(figure.panels.end(),
                                    panels.begin(),
                                    panels.end());
