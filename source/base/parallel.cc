@@ -56,18 +56,29 @@ namespace SoftIGA::Parallel
 
   Session::Session(int &argc, char **&argv)
   {
-    // Without mpirun, Open MPI would start a daemon and probe for networks.
+    // Without mpirun, Open MPI would start a daemon, probe for networks, and
+    // race other runs for its session folder.
+    const std::pair<const char *, const char *> alone[] = {
+      {"OMPI_MCA_ess_singleton_isolated", "1"},
+      {"OMPI_MCA_orte_create_session_dirs", "0"},
+      {"OMPI_MCA_pml", "ob1"},
+      {"OMPI_MCA_btl", "self"}};
+    std::vector<const char *> added;
     if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr &&
         std::getenv("PMIX_RANK") == nullptr &&
         std::getenv("PMI_RANK") == nullptr)
-      {
-        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-        setenv("OMPI_MCA_pml", "ob1", 0);
-        setenv("OMPI_MCA_btl", "self", 0);
-      }
+      for (const auto &[name, value] : alone)
+        if (std::getenv(name) == nullptr)
+          {
+            setenv(name, value, 0);
+            added.push_back(name);
+          }
     // PETSc, which deal.II starts too, must not read our command line.
     int program_name_only = std::min(argc, 1);
     implementation = std::make_unique<Implementation>(program_name_only, argv);
+    // A child process, which may be mpirun, must not inherit these.
+    for (const char *name : added)
+      unsetenv(name);
     set_n_threads(std::min(n_threads(), usable_cores()));
     // We call the BLAS from our own threads, with which its pool would compete.
     if (openblas_set_num_threads != nullptr)
