@@ -8,6 +8,18 @@ namespace SoftIGA::internal
 {
   namespace
   {
+    double
+    setup_seconds(const RunSummary &run)
+    {
+      return run.assembly_seconds + run.limit_seconds;
+    }
+
+    double
+    run_seconds(const RunSummary &run)
+    {
+      return setup_seconds(run) + run.solve_seconds;
+    }
+
     /** The time at which a curve first reaches @p error, between two runs. */
     std::optional<double>
     time_to_reach(const Series &curve, const double error)
@@ -105,15 +117,15 @@ namespace SoftIGA::internal
                     repeats.push_back(
                       runner.solve({dimension, degree, elements, method})
                         .summary);
-                  const RunSummary &best = *std::min_element(
-                    repeats.begin(),
-                    repeats.end(),
-                    [](const RunSummary &a, const RunSummary &b) {
-                      return a.assembly_seconds + a.solve_seconds <
-                             b.assembly_seconds + b.solve_seconds;
-                    });
+                  const RunSummary &best =
+                    *std::min_element(repeats.begin(),
+                                      repeats.end(),
+                                      [](const RunSummary &a,
+                                         const RunSummary &b) {
+                                        return run_seconds(a) < run_seconds(b);
+                                      });
 
-                  curve.x.push_back(best.assembly_seconds + best.solve_seconds);
+                  curve.x.push_back(run_seconds(best));
                   curve.y.push_back(best.l2_error.value());
                   runs.rows.push_back(
                     {1. * dimension,
@@ -122,7 +134,7 @@ namespace SoftIGA::internal
                      1. * elements,
                      static_cast<double>(best.n_dofs),
                      static_cast<double>(best.n_steps.value()),
-                     best.assembly_seconds,
+                     setup_seconds(best),
                      best.solve_seconds,
                      curve.y.back()});
                 }
