@@ -48,9 +48,9 @@ softiga_setup_target(softiga_program)
 target_link_libraries(softiga_program softiga)
 set_target_properties(softiga_program PROPERTIES OUTPUT_NAME softiga)
 
-include(cmake/install.cmake OPTIONAL)
-include(cmake/documentation.cmake OPTIONAL)
-include(cmake/studies.cmake OPTIONAL)
+include(cmake/install.cmake)
+include(cmake/documentation.cmake)
+include(cmake/studies.cmake)
 
 if(SOFTIGA_BUILD_TESTS)
   enable_testing()

@@ -35,9 +35,7 @@ namespace SoftIGA
      * quotient. A mode with much less is a high one that has sunk.
      */
     void
-    warn_of_spurious_modes(const Spectrum &spectrum,
-
-                           Observer &observer)
+    warn_of_spurious_modes(const Spectrum &spectrum, Observer &observer)
     {
       for (std::size_t j = 0; j < spectrum.unsoftened.size(); ++j)
         if (spectrum.values[j] != 0. &&

@@ -123,8 +123,7 @@ main(int argc, char **argv)
     }
   catch (const SoftIGA::InputError &error)
     {
-      std::cerr << error.entry() << (error.entry().empty() ? "" : ": ")
-                << error.what() << '\n';
+      std::cerr << error.what() << '\n';
       return 2;
     }
 }

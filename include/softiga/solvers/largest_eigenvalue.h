@@ -18,10 +18,9 @@ namespace SoftIGA::internal
    * The largest eigenvalue of A x = mu B x, by a Krylov method that needs only
    * an approximate inverse of B. B may vanish on the constants, if A does.
    * Throws RunError unless the uncertainty falls below @p tolerance, or is at
-   * most
-   * @p acceptable when the iterations run out. The top of a soft spectrum on a
-   * long uniform mesh is so flat that the residual falls far more slowly than
-   * the error.
+   * most @p acceptable when the iterations run out. The top of a soft spectrum
+   * on a long uniform mesh is so flat that the residual falls far more slowly
+   * than the error.
    */
   LargestEigenvalue
   largest_eigenvalue(const Operator &a,
