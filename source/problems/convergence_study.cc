@@ -207,9 +207,10 @@ namespace SoftIGA::internal
             {
               const Distance distance =
                 mode_error(result.modes.at(index), index);
-              // Round-off in a mode grows with the spectrum's width.
+              // Rounding turns a mode by a few epsilon times the condition
+              // number.
               const double floor =
-                1e-14 + 1e-17 * result.summary.condition_number.value_or(1.);
+                1e-14 + 1e-15 * result.summary.condition_number.value_or(1.);
               errors.push_back({distance.l2, floor, p + 1});
               errors.push_back({distance.h1,
                                 floor * study_case.elements * 3 /
