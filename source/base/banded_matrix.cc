@@ -5,8 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-extern "C" void
-dpbtrf_(const char *, const int *, const int *, double *, const int *, int *);
+#include "lapack.h"
 
 namespace SoftIGA::internal
 {

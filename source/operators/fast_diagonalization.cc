@@ -9,38 +9,7 @@
 #include <numeric>
 #include <optional>
 
-extern "C"
-{
-  void
-  dgemm_(const char *,
-         const char *,
-         const int *,
-         const int *,
-         const int *,
-         const double *,
-         const double *,
-         const int *,
-         const double *,
-         const int *,
-         const double *,
-         double *,
-         const int *);
-  void
-  dsygvd_(const int *,
-          const char *,
-          const char *,
-          const int *,
-          double *,
-          const int *,
-          double *,
-          const int *,
-          double *,
-          double *,
-          const int *,
-          int *,
-          const int *,
-          int *);
-}
+#include "../base/lapack.h"
 
 namespace SoftIGA::internal
 {

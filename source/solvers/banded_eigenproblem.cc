@@ -9,7 +9,7 @@
 #include <limits>
 #include <numeric>
 
-#include "lapack.h"
+#include "../base/lapack.h"
 
 namespace SoftIGA::internal
 {

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "lapack.h"
+#include "../base/lapack.h"
 
 namespace SoftIGA::internal
 {

@@ -61,7 +61,8 @@ namespace SoftIGA::internal
         for (double beta = 0.; square > target; ++iterations)
           {
             if (iterations == control.max_iterations)
-              throw failure("did not converge", "Raise Solver/Maximum iterations.");
+              throw failure("did not converge",
+                            "Raise Solver/Maximum iterations.");
             for_entries(x, [=](const std::size_t i) {
               p[i] = z[i] + beta * p[i];
             });

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <limits>
 
-#include "lapack.h"
+#include "../base/lapack.h"
 
 namespace SoftIGA::internal
 {

@@ -2,7 +2,7 @@
 #include <softiga/base/format.h>
 #include <softiga/solvers/dense_matrix.h>
 
-#include "lapack.h"
+#include "../base/lapack.h"
 
 namespace SoftIGA::internal
 {

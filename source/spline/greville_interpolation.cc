@@ -5,32 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-extern "C"
-{
-  void
-  dgbtrf_(const int *m,
-          const int *n,
-          const int *kl,
-          const int *ku,
-          double    *ab,
-          const int *ldab,
-          int       *ipiv,
-          int       *info);
-
-  void
-  dgbtrs_(const char   *trans,
-          const int    *n,
-          const int    *kl,
-          const int    *ku,
-          const int    *nrhs,
-          const double *ab,
-          const int    *ldab,
-          const int    *ipiv,
-          double       *b,
-          const int    *ldb,
-          int          *info,
-          std::size_t   trans_length);
-}
+#include "../base/lapack.h"
 
 namespace SoftIGA::internal
 {
@@ -138,8 +113,7 @@ namespace SoftIGA::internal
             pivots.data(),
             line.data(),
             &n,
-            &info,
-            1);
+            &info);
     for (std::size_t i = 0; i < line.size(); ++i)
       values[i * stride] = line[positions[i]];
   }

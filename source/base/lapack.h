@@ -1,8 +1,8 @@
-#ifndef softiga_source_solvers_lapack_h
-#define softiga_source_solvers_lapack_h
+#ifndef softiga_source_base_lapack_h
+#define softiga_source_base_lapack_h
 
-// The BLAS and LAPACK routines of the eigenvalue solvers. deal.II wraps neither
-// the banded ones nor products of parts of arrays.
+// The BLAS and LAPACK routines that we call. deal.II wraps neither the banded
+// ones nor products of parts of arrays.
 extern "C"
 {
   // clang-format off
@@ -28,6 +28,11 @@ extern "C"
               const int *ldb, double *w, double *work, const int *lwork,
               int *info);
 
+  void dsygvd_(const int *itype, const char *jobz, const char *uplo,
+               const int *n, double *a, const int *lda, double *b,
+               const int *ldb, double *w, double *work, const int *lwork,
+               int *iwork, const int *liwork, int *info);
+
   void dsygvx_(const int *itype, const char *jobz, const char *range,
                const char *uplo, const int *n, double *a, const int *lda,
                double *b, const int *ldb, const double *vl, const double *vu,
@@ -39,6 +44,9 @@ extern "C"
               const int *kb, double *ab, const int *ldab, double *bb,
               const int *ldbb, double *w, double *z, const int *ldz,
               double *work, int *info);
+
+  void dpbtrf_(const char *uplo, const int *n, const int *kd, double *ab,
+               const int *ldab, int *info);
 
   void dgbtrf_(const int *m, const int *n, const int *kl, const int *ku,
                double *ab, const int *ldab, int *ipiv, int *info);
