@@ -275,7 +275,7 @@ namespace SoftIGA::internal
     for (unsigned int c = 0; c < layout.components.size(); ++c)
       {
         const SplineGrid &grid       = layout.components[c].fe.grid();
-        const TensorSpace free_space = without_conditions(grid.space());
+        const TensorSpace free_space = grid.space().without_conditions();
         std::vector<GrevilleInterpolation>              lines;
         std::array<std::vector<std::vector<Site>>, dim> sites;
         for (unsigned int d = 0; d < dim; ++d)

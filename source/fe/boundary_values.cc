@@ -196,7 +196,7 @@ namespace SoftIGA
       if (components[c])
         {
           const SplineGrid     &grid       = layout.components[c].fe.grid();
-          const TensorSpace     free_space = without_conditions(grid.space());
+          const TensorSpace     free_space = grid.space().without_conditions();
           const QGauss<dim - 1> quadrature(free_space.degree() + 2);
           refuse_strong(grid.space());
 

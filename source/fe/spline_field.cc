@@ -4,7 +4,6 @@
 #include <softiga/geometry/points.h>
 
 #include <deal.II/fe/mapping_cartesian.h>
-
 #include <deal.II/grid/grid_tools.h>
 
 namespace SoftIGA

@@ -4,15 +4,6 @@
 
 namespace SoftIGA::internal
 {
-  TensorSpace
-  without_conditions(const TensorSpace &space)
-  {
-    std::vector<SplineBasis> bases;
-    for (unsigned int d = 0; d < space.dimension(); ++d)
-      bases.push_back(space.basis(d).without_conditions());
-    return TensorSpace(std::move(bases));
-  }
-
   Fold
   fold_coefficient(const TensorSpace &space, GlobalIndex coefficient)
   {

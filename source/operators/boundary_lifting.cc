@@ -7,18 +7,6 @@
 
 namespace SoftIGA::internal
 {
-  namespace
-  {
-    TensorSpace
-    without_conditions(const TensorSpace &space)
-    {
-      std::vector<SplineBasis> bases;
-      for (unsigned int d = 0; d < space.dimension(); ++d)
-        bases.push_back(space.basis(d).without_conditions());
-      return TensorSpace(std::move(bases));
-    }
-  } // namespace
-
   template <typename Visitor>
   void
   BoundaryLifting::for_each_line(const unsigned int d,
@@ -39,7 +27,7 @@ namespace SoftIGA::internal
   }
 
   BoundaryLifting::BoundaryLifting(const Model &model)
-    : space(without_conditions(model.space))
+    : space(model.space.without_conditions())
   {
     for (unsigned int d = 0; d < space.dimension(); ++d)
       interpolations.emplace_back(space.basis(d));

@@ -113,6 +113,16 @@ namespace SoftIGA
                        });
   }
 
+  TensorSpace
+  TensorSpace::without_conditions() const
+  {
+    std::vector<SplineBasis> free_bases;
+    free_bases.reserve(bases.size());
+    for (const SplineBasis &basis : bases)
+      free_bases.push_back(basis.without_conditions());
+    return TensorSpace(std::move(free_bases));
+  }
+
   std::vector<double>
   TensorSpace::unfold(const std::vector<double> &unknowns) const
   {

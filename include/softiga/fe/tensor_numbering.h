@@ -20,10 +20,6 @@ namespace SoftIGA::internal
   /** One index a direction. Unused ones are zero. */
   using GridIndex = std::array<unsigned int, 3>;
 
-  /** SplineBasis::without_conditions() in each direction. */
-  TensorSpace
-  without_conditions(const TensorSpace &space);
-
   /** The unknown to which the B-spline of this @p coefficient belongs. */
   Fold
   fold_coefficient(const TensorSpace &space, GlobalIndex coefficient);

@@ -40,6 +40,10 @@ namespace SoftIGA
     bool
     contains_constants() const;
 
+    /** SplineBasis::without_conditions() in each direction. */
+    TensorSpace
+    without_conditions() const;
+
     /** The coefficients of the spline with these @p unknowns. */
     std::vector<double>
     unfold(const std::vector<double> &unknowns) const;
