@@ -6,13 +6,13 @@ namespace SoftIGA::internal
 {
   namespace
   {
-    // By degree, the fewest knots to drop for lambda_max to come within 2% of
+    // By degree, the fewest knots to drop for lambda_max to come within 1% of
     // its interior value with the default eta.
     using Counts = std::array<unsigned int, max_degree + 1>;
     constexpr Counts at_dirichlet_end = {
-      {0, 0, 1, 1, 2, 3, 4, 5, 7, 8, 10, 12, 14}};
+      {0, 0, 1, 1, 2, 3, 4, 5, 7, 9, 10, 12, 15}};
     constexpr Counts at_neumann_end = {
-      {0, 1, 2, 3, 5, 7, 10, 13, 16, 20, 24, 29, 34}};
+      {0, 1, 2, 3, 5, 7, 10, 12, 16, 19, 23, 28, 33}};
   } // namespace
 
   KnotVector

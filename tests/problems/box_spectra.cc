@@ -410,3 +410,17 @@ BOOST_AUTO_TEST_CASE(the_flat_top_of_a_soft_spectrum_is_resolved)
       check_values(result.eigenvalues, expected, 1e-11, 3);
     }
 }
+
+BOOST_AUTO_TEST_CASE(coarse_ends_leave_no_outlier)
+{
+  for (unsigned int p = 1; p <= max_degree; ++p)
+    for (const BoundaryCondition condition : {dirichlet, neumann})
+      {
+        Settings settings                       = box(p, {200});
+        settings.geometry.boundary_conditions   = {condition};
+        settings.discretization.outlier_removal = OutlierRemoval::coarse_ends;
+        BOOST_TEST_INFO("degree " << p);
+        BOOST_TEST(eigenvalues(settings).back() == closed_form(settings).back(),
+                   tolerance(0.01));
+      }
+}
