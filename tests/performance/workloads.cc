@@ -8,6 +8,7 @@
 #include <softiga/problems/eigenvalue_problem.h>
 #include <softiga/problems/make_model.h>
 #include <softiga/problems/source_problem.h>
+#include <softiga/problems/spectrum.h>
 #include <softiga/problems/wave_problem.h>
 
 #include <algorithm>
@@ -73,11 +74,35 @@ namespace Benchmark
     Measurement
     modes(const Workload &workload)
     {
-      Settings settings = settings_for(
-        workload, workload.task == "modes" ? "thick_ring" : "quarter_annulus");
+      Settings settings           = settings_for(workload, "thick_ring");
       settings.solver.eigenvalues = EigenvalueSelection::lowest;
       return workload.variant == "shift_invert" ? shift_invert_modes(settings) :
                                                   eigenvalues(settings);
+    }
+
+    /** Iterates even where the program would choose the dense solver. */
+    Measurement
+    annulus_modes(const Workload &workload)
+    {
+      Settings settings           = settings_for(workload, "quarter_annulus");
+      settings.solver.eigenvalues = EigenvalueSelection::lowest;
+      const Discretization pencil(settings,
+                                  0.,
+                                  MPI_COMM_WORLD,
+                                  silent_observer());
+      EigenvaluePlan       plan = plan_eigenvalue_problem(settings,
+                                                    pencil.model(),
+                                                    MPI_COMM_WORLD,
+                                                    silent_observer());
+      plan.solver               = Eigensolver::iterative;
+
+      const Stopwatch stopwatch;
+      const Spectrum  spectrum =
+        assembled_spectrum(pencil, plan, settings.solver, silent_observer());
+      return {stopwatch.seconds(),
+              1. * pencil.summary().n_dofs,
+              spectrum.values.back(),
+              1. * spectrum.iterations.value()};
     }
 
     Measurement
@@ -177,7 +202,7 @@ namespace Benchmark
       {"assembly", assembly},
       {"product", product},
       {"modes", modes},
-      {"annulus_modes", modes},
+      {"annulus_modes", annulus_modes},
       {"source", source},
       {"step", step}};
 
