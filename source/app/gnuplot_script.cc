@@ -12,7 +12,6 @@ namespace SoftIGA::internal
   namespace
   {
     // Lengths in pixels.
-    constexpr double left_margin   = 86;
     constexpr double right_margin  = 18;
     constexpr double top_margin    = 32;
     constexpr double bottom_margin = 54;
@@ -56,6 +55,16 @@ namespace SoftIGA::internal
       return points;
     }
 
+    std::vector<Point>
+    visible_points(const Panel &panel)
+    {
+      std::vector<Point> points;
+      for (const Series &series : panel.series)
+        for (const Point &point : visible_points(panel, series))
+          points.push_back(point);
+      return points;
+    }
+
     /** The least and the greatest of one coordinate. */
     Point
     extent(const std::vector<Point> &points, const unsigned int coordinate)
@@ -67,6 +76,16 @@ namespace SoftIGA::internal
         range = {{std::min(range[0], point[coordinate]),
                   std::max(range[1], point[coordinate])}};
       return range;
+    }
+
+    /** Very small or large numbers on a linear axis have long labels. */
+    double
+    left_margin(const Panel &panel)
+    {
+      const Point  range   = extent(visible_points(panel), 1);
+      const double largest = std::max(-range[0], range[1]);
+      return panel.y.logarithmic || (largest > 1e-2 && largest < 1e4) ? 86 :
+                                                                        130;
     }
 
     std::string
@@ -223,12 +242,9 @@ namespace SoftIGA::internal
                 std::size_t  &position,
                 std::ostream &out)
     {
-      std::vector<Point> points;
-      for (const Series &series : panel.series)
-        for (const Point &point : visible_points(panel, series))
-          points.push_back(point);
-      const Point x_range = extent(points, 0);
-      const Point y_range = extent(points, 1);
+      std::vector<Point> points  = visible_points(panel);
+      const Point        x_range = extent(points, 0);
+      const Point        y_range = extent(points, 1);
 
       out << "unset label; unset arrow; unset object\nset title "
           << label(panel.title) << " offset 0,-0.6\n";
@@ -346,7 +362,7 @@ namespace SoftIGA::internal
         const double left = panel_width * static_cast<double>(i % n_columns);
         const double top  = height - panel_height * static_cast<double>(row);
         out << join("\nset lmargin at screen ",
-                    (left + left_margin) / width,
+                    (left + left_margin(figure.panels[i])) / width,
                     "; set rmargin at screen ",
                     (left + panel_width - right_margin) / width,
                     "\nset tmargin at screen ",

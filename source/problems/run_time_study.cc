@@ -1,7 +1,6 @@
 #include <softiga/base/format.h>
 #include <softiga/problems/study_runner.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace SoftIGA::internal
@@ -18,6 +17,35 @@ namespace SoftIGA::internal
     run_seconds(const RunSummary &run)
     {
       return setup_seconds(run) + run.solve_seconds;
+    }
+
+    /**
+     * The fastest run of each method on each mesh, the meshes running fastest.
+     * Repeats lie far apart, so that a busy spell does not slow all of one
+     * case.
+     */
+    std::vector<RunSummary>
+    fastest_runs(StudyRunner       &runner,
+                 const unsigned int dimension,
+                 const unsigned int degree)
+    {
+      std::vector<RunSummary> fastest;
+      for (unsigned int repeat = 0; repeat < runner.study.repeats; ++repeat)
+        {
+          std::size_t i = 0;
+          for (const Variant &method : runner.methods)
+            for (const unsigned int elements : runner.meshes(dimension))
+              {
+                const RunSummary run =
+                  runner.solve({dimension, degree, elements, method}).summary;
+                if (repeat == 0)
+                  fastest.push_back(run);
+                else if (run_seconds(run) < run_seconds(fastest[i]))
+                  fastest[i] = run;
+                ++i;
+              }
+        }
+      return fastest;
     }
 
     /** The time at which a curve first reaches @p error, between two runs. */
@@ -96,7 +124,7 @@ namespace SoftIGA::internal
     for (const unsigned int dimension : runner.dimensions)
       for (const unsigned int degree : runner.degrees)
         {
-          Panel panel{join(dimension,
+          Panel                         panel{join(dimension,
                            "D, p = ",
                            degree,
                            ", order ",
@@ -104,6 +132,9 @@ namespace SoftIGA::internal
                            " in time"),
                       {"run time (s)", true},
                       {"error in L² at the end time", true}};
+          const std::vector<RunSummary> fastest =
+            fastest_runs(runner, dimension, degree);
+          auto next = fastest.begin();
           for (const Variant &method : runner.methods)
             {
               Series curve{runner.label(method),
@@ -112,19 +143,7 @@ namespace SoftIGA::internal
                            Series::Style::line_with_points};
               for (const unsigned int elements : runner.meshes(dimension))
                 {
-                  std::vector<RunSummary> repeats;
-                  for (unsigned int r = 0; r < runner.study.repeats; ++r)
-                    repeats.push_back(
-                      runner.solve({dimension, degree, elements, method})
-                        .summary);
-                  const RunSummary &best =
-                    *std::min_element(repeats.begin(),
-                                      repeats.end(),
-                                      [](const RunSummary &a,
-                                         const RunSummary &b) {
-                                        return run_seconds(a) < run_seconds(b);
-                                      });
-
+                  const RunSummary &best = *next++;
                   curve.x.push_back(run_seconds(best));
                   curve.y.push_back(best.l2_error.value());
                   runs.rows.push_back(
