@@ -63,9 +63,10 @@ namespace SoftIGA::internal
         }
     }
 
-    /** The errors of the first mode, of one an eighth up, and of the last. */
+    /** The errors of the first mode, of mode number @p low, and of the last. */
     void
     tabulate(const EigenvalueResult  &run,
+             const std::size_t        low,
              std::vector<Table::Cell> row,
              Table                   &table)
     {
@@ -73,10 +74,14 @@ namespace SoftIGA::internal
       const std::size_t first = run.has_zero_mode ? 1 : 0;
       row.emplace_back(static_cast<double>(n));
       row.emplace_back(run.eigenvalues.back());
-      for (const std::size_t j : {first, std::max(first + 1, n / 8) - 1, n - 1})
+      for (const std::size_t j : {first, std::max(first + 1, low) - 1, n - 1})
         {
-          const double error =
-            j >= first && j < n ? run.eigenvalues[j] / run.exact[j] - 1 : 0.;
+          if (j < first || j >= n)
+            {
+              row.emplace_back("");
+              continue;
+            }
+          const double error = run.eigenvalues[j] / run.exact[j] - 1;
           row.push_back(std::abs(error) > eigenvalue_round_off ?
                           Table::Cell(error) :
                           "round-off");
@@ -103,10 +108,10 @@ namespace SoftIGA::internal
                                {"last_error", "last", scientific, 1},
                                {"overall_error", "overall", Table::Format::fixed, 3}},
                 {},
-                {"\"at 1/8\" is the mode an eighth of the way up. \"overall\" "
-                                             "is the root of the sum",
-                               "of all squared errors. Eigenfunctions are plotted in 1D, "
-                                             "where modes pair up."},
+                {"\"at 1/8\" is the mode an eighth of the way up the first "
+                                             "method's spectrum.",
+                               "\"overall\" is the root of the sum of all squared errors.",
+                               "Eigenfunctions are plotted in 1D, where modes pair up."},
                 3};
     std::vector<Figure> figures;
     for (const unsigned int dimension : runner.dimensions)
@@ -150,6 +155,7 @@ namespace SoftIGA::internal
                   const std::string label = runner.label(runner.methods[m]);
                   plot(runs[m], label, m, outliers_above, outliers, panels);
                   tabulate(runs[m],
+                           runs[0].eigenvalues.size() / 8,
                            {1. * dimension, mesh, 1. * degree, label},
                            table);
                 }

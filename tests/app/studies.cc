@@ -240,6 +240,15 @@ BOOST_FIXTURE_TEST_CASE(spectrum, Study)
     number(rows("spectrum_summary", {{"method", "soft"}})[0], "last_error"),
     6.460202605 / (M_PI * M_PI) - 1,
     1e-8);
+
+  // These have 97 and 95 modes, and must be compared at the same one.
+  perform("spectrum", "spectrum", {"Study/Elements=96", "Study/Degrees=3"});
+  const double t = M_PI / 8;
+  for (const char *method : {"standard", "outlier-free"})
+    BOOST_CHECK_CLOSE_FRACTION(
+      number(rows("spectrum_summary", {{"method", method}})[0], "eighth_error"),
+      std::pow(t, 6) / 30240 + std::pow(t, 8) / 60480,
+      0.01);
 }
 
 BOOST_FIXTURE_TEST_CASE(eta_sweep, Study)
