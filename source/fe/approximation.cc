@@ -87,7 +87,7 @@ namespace SoftIGA::internal
                             });
             }
         space.layout().sum(result);
-        return {result.begin(), result.end()};
+        return Vector<double>(result.begin(), result.end());
       }
 
       void

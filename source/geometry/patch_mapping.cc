@@ -444,8 +444,11 @@ namespace SoftIGA
     const InternalDataBase    &data,
     Output                    &output) const
   {
+    // The copies stay unchanged in 1D only.
+    // NOLINTBEGIN(performance-unnecessary-copy-initialization)
     std::vector<Point<dim - 1>> points  = quadrature.get_points();
     std::vector<double>         weights = quadrature.get_weights();
+    // NOLINTEND(performance-unnecessary-copy-initialization)
     if constexpr (dim > 1)
       {
         if (cell->subface_case(face) !=

@@ -116,7 +116,7 @@ BOOST_FIXTURE_TEST_CASE(mistakes_are_named, Loader)
              {"include 0", "16 deep"},
              {joined(std::vector<std::string>(101, "include leaf.prm"), "\n"),
               "100 files"},
-             {std::string(10'000'001, '#'), "limit of 10 MB"},
+             {std::string().append(10'000'001, '#'), "limit of 10 MB"},
              {"\nset Dimenson = 2",
               "line 2: There is no entry \"Dimenson\". Did you mean "
               "\"Dimension\"?"},

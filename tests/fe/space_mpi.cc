@@ -165,7 +165,7 @@ BOOST_AUTO_TEST_CASE(softness_of_periodic_waves_matches_its_symbol)
           sides[2 * d] = sides[2 * d + 1] = periodic;
           const Square square({d == 0 ? n : 2, d == 0 ? 2 : n},
                               splines(p, sides));
-          const double t    = 2. * numbers::PI * (n / 2) / n;
+          const double t    = 2. * numbers::PI * std::floor(n / 2.) / n;
           const auto   wave = [&](const unsigned int i) {
             return std::cos(t * (d == 0 ? i % n : i / (2 + p)));
           };
