@@ -16,7 +16,8 @@ if(DOXYGEN_FOUND)
   set(DOXYGEN_STRIP_FROM_PATH ${PROJECT_SOURCE_DIR}/include)
   set(DOXYGEN_STRIP_FROM_INC_PATH ${PROJECT_SOURCE_DIR}/include)
   set(DOXYGEN_USE_MDFILE_AS_MAINPAGE ${PROJECT_SOURCE_DIR}/doc/embedding.md)
-  doxygen_add_docs(documentation include doc/embedding.md)
+  file(GLOB manual ${PROJECT_SOURCE_DIR}/doc/*.md)
+  doxygen_add_docs(documentation include ${manual})
 else()
   add_custom_target(documentation
     COMMAND ${CMAKE_COMMAND} -E echo "Install doxygen, and run cmake again."
