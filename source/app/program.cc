@@ -145,15 +145,10 @@ namespace SoftIGA::internal
       });
 
       const Settings &settings = input.settings;
-      RunContext      context{settings,
-                         MPI_COMM_WORLD,
-                         observer,
-                         output,
-                         out,
-                         input.resume,
-                         input.values};
+      RunContext      context{
+        settings, MPI_COMM_WORLD, observer, output, out, input.resume};
       if (input.study.type != StudyType::none)
-        run_study(context);
+        run_study(input.study, context);
       else
         {
           if (settings.problem == ProblemType::eigenvalue)
@@ -166,7 +161,7 @@ namespace SoftIGA::internal
             write_matrices(context);
         }
 
-      write_summary_file(context, clock.seconds());
+      write_summary_file(context, input.study.type, clock.seconds());
       output.commit();
       if (context.after_commit)
         context.after_commit();

@@ -1,4 +1,4 @@
-#include <softiga/app/parameter_handler.h>
+#include <softiga/app/entry.h>
 #include <softiga/app/report.h>
 #include <softiga/app/run_context.h>
 #include <softiga/base/format.h>
@@ -83,12 +83,6 @@ namespace SoftIGA::internal
     return label +
            std::string(label.size() < width ? width - label.size() : 1, ' ') +
            value + "\n";
-  }
-
-  void
-  RunContext::read(const std::vector<Entry> &entries) const
-  {
-    read_entries(entries, values);
   }
 
   void

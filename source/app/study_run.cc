@@ -1,14 +1,11 @@
 #include <softiga/app/figure_writer.h>
-#include <softiga/app/study_parameters.h>
 #include <softiga/app/study_run.h>
 
 namespace SoftIGA::internal
 {
   void
-  run_study(RunContext &context)
+  run_study(const StudySettings &study, RunContext &context)
   {
-    StudySettings study;
-    context.read(study_entries(study));
     const StudyResult result = perform_study(study,
                                              context.settings,
                                              context.communicator,
@@ -22,7 +19,6 @@ namespace SoftIGA::internal
     for (const Figure &figure : result.figures)
       write_figure(figure, context.output, context.observer);
 
-    context.summary                 = result.summary;
-    context.summary_extras["study"] = keyword(study.type);
+    context.summary = result.summary;
   }
 } // namespace SoftIGA::internal

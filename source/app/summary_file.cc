@@ -1,4 +1,5 @@
 #include <softiga/app/report.h>
+#include <softiga/app/study_parameters.h>
 #include <softiga/app/summary_file.h>
 #include <softiga/base/parallel.h>
 
@@ -9,7 +10,9 @@
 namespace SoftIGA::internal
 {
   void
-  write_summary_file(const RunContext &context, const double total_seconds)
+  write_summary_file(const RunContext &context,
+                     const StudyType   study,
+                     const double      total_seconds)
   {
     const RunSummary s = context.summary.value_or(RunSummary());
 
@@ -42,9 +45,8 @@ namespace SoftIGA::internal
     add("iterations", s.iterations);
     add("l2_error", s.l2_error);
     add("h1_error", s.h1_error);
-    for (const auto &extra : context.summary_extras)
-      std::visit([&](const auto &value) { json[extra.first] = value; },
-                 extra.second);
+    if (study != StudyType::none)
+      json["study"] = keyword(study);
     json["ranks"]   = Parallel::n_ranks(context.communicator);
     json["threads"] = Parallel::n_threads();
     json["seconds"] = {{"assembly", s.assembly_seconds},

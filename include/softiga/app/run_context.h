@@ -1,20 +1,17 @@
 #ifndef softiga_app_run_context_h
 #define softiga_app_run_context_h
 
-#include <softiga/app/entry.h>
 #include <softiga/app/output_folder.h>
 #include <softiga/base/observer.h>
 #include <softiga/problems/run_summary.h>
+#include <softiga/problems/settings.h>
 
 #include <mpi.h>
 
 #include <functional>
 #include <iosfwd>
-#include <map>
 #include <optional>
 #include <string>
-#include <variant>
-#include <vector>
 
 namespace SoftIGA::internal
 {
@@ -32,20 +29,11 @@ namespace SoftIGA::internal
     std::ostream &out;
     /** Time/Resume: whether to go on from a checkpoint; empty is automatic. */
     std::optional<bool> resume;
-    /** The text of every entry, by path. */
-    const std::map<std::string, std::string> &values;
 
     /** For summary.json. A study sets it to its last run's, if it has one. */
     std::optional<RunSummary> summary = {};
-    /** Further members of summary.json. */
-    std::map<std::string, std::variant<double, std::size_t, std::string>>
-      summary_extras = {};
     /** Called on every rank once the results are in place. */
     std::function<void()> after_commit = {};
-
-    /** Passes each of @p entries its value, which has been checked before. */
-    void
-    read(const std::vector<Entry> &entries) const;
 
     /**
      * Keeps @p run_summary, and prints the problem, the discretization and each

@@ -2,12 +2,13 @@
 #define softiga_app_study_run_h
 
 #include <softiga/app/run_context.h>
+#include <softiga/problems/study.h>
 
 namespace SoftIGA::internal
 {
-  /** Performs the file's study, prints its tables and writes its files. */
+  /** Performs the @p study, prints its tables and writes its files. */
   void
-  run_study(RunContext &context);
+  run_study(const StudySettings &study, RunContext &context);
 } // namespace SoftIGA::internal
 
 #endif

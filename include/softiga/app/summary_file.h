@@ -2,12 +2,15 @@
 #define softiga_app_summary_file_h
 
 #include <softiga/app/run_context.h>
+#include <softiga/problems/study.h>
 
 namespace SoftIGA::internal
 {
   /** Collective. Stages summary.json for a run that took @p total_seconds. */
   void
-  write_summary_file(const RunContext &context, double total_seconds);
+  write_summary_file(const RunContext &context,
+                     StudyType         study,
+                     double            total_seconds);
 } // namespace SoftIGA::internal
 
 #endif
