@@ -1,5 +1,6 @@
 #include <softiga/operators/line_rule.h>
 #include <softiga/problems/mode_error.h>
+#include <softiga/problems/spectrum.h>
 
 #include <algorithm>
 #include <cmath>
@@ -23,13 +24,9 @@ namespace SoftIGA::internal
     Wave
     wave(const EndConditions &ends, const unsigned int index)
     {
-      const auto n_dirichlet =
-        std::count(ends.begin(), ends.end(), BoundaryCondition::dirichlet);
-      const bool   periodic = ends[0] == BoundaryCondition::periodic;
-      const double frequency =
-        M_PI * (index + (periodic ? index % 2 :
-                                    0.5 * static_cast<double>(n_dirichlet)));
-      const bool is_sine =
+      const bool   periodic  = ends[0] == BoundaryCondition::periodic;
+      const double frequency = M_PI * half_waves(ends, index);
+      const bool   is_sine =
         periodic ? index % 2 == 1 : ends[0] == BoundaryCondition::dirichlet;
       return {frequency,
               is_sine ? M_PI / 2 : 0.,

@@ -1,6 +1,7 @@
 #include <softiga/problems/spectrum.h>
 #include <softiga/solvers/lowest_sums.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace SoftIGA::internal
@@ -13,26 +14,30 @@ namespace SoftIGA::internal
            (model.mass_coefficient({}) * length * length);
   }
 
+  double
+  half_waves(const EndConditions &ends, const std::size_t index)
+  {
+    if (ends[0] == BoundaryCondition::periodic)
+      return static_cast<double>(index + index % 2);
+    // Each Dirichlet end adds a quarter of a wave.
+    const auto n_dirichlet =
+      std::count(ends.begin(), ends.end(), BoundaryCondition::dirichlet);
+    return static_cast<double>(index) + 0.5 * static_cast<double>(n_dirichlet);
+  }
+
   std::vector<double>
   exact_spectrum(const Model &model, const std::size_t count)
   {
     std::vector<std::vector<double>> lists;
     for (unsigned int d = 0; d < model.space.dimension(); ++d)
       {
-        const SplineBasis &basis = model.space.basis(d);
-        const double fundamental = M_PI * M_PI * eigenvalue_scale(model, d);
-        // Each Dirichlet end adds a quarter of a wave.
-        double first = 0.;
-        for (const BoundaryCondition condition : basis.conditions())
-          if (condition == BoundaryCondition::dirichlet)
-            first += 0.5;
-
+        const SplineBasis &basis  = model.space.basis(d);
+        const double fundamental  = M_PI * M_PI * eigenvalue_scale(model, d);
         std::vector<double> &list = lists.emplace_back(count);
         for (std::size_t j = 0; j < count; ++j)
           {
-            const double half_waves =
-              first + static_cast<double>(basis.is_periodic() ? j + j % 2 : j);
-            list[j] = half_waves * half_waves * fundamental;
+            const double n = half_waves(basis.conditions(), j);
+            list[j]        = n * n * fundamental;
           }
       }
     return lowest_sums(lists, count).values;

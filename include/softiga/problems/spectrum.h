@@ -39,6 +39,10 @@ namespace SoftIGA::internal
   double
   eigenvalue_scale(const Model &model, unsigned int direction);
 
+  /** The half waves in exact mode @p index, from zero, of one direction. */
+  double
+  half_waves(const EndConditions &ends, std::size_t index);
+
   /** The lowest @p count eigenvalues of the equation, if the model separates.
    */
   std::vector<double>
