@@ -174,9 +174,7 @@ namespace SoftIGA::internal
       const PatchMapping<dim>        mapping(model.patch);
       const FE_Spline<dim>           fe(model.space);
       const FE_NormalDerivative<dim> companion(fe);
-      const ScalarField             &field = form == Form::mass ?
-                                               model.mass_coefficient :
-                                               model.stiffness_coefficient;
+      const ScalarField             &field = model.coefficient(form);
       const auto coefficient               = [&](const Point<dim> &point) {
         const Coordinates x = to_coordinates(point);
         return checked_coefficient(field(x), form, x, dim);

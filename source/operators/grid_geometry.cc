@@ -233,9 +233,8 @@ namespace SoftIGA::internal
                         double                         *out,
                         const std::size_t               out_stride)
   {
-    const ScalarField &field =
-      form == Form::mass ? model.mass_coefficient : model.stiffness_coefficient;
-    double *coefficient = row(coefficient_row);
+    const ScalarField &field       = model.coefficient(form);
+    double            *coefficient = row(coefficient_row);
     field.evaluate(length, points(), 0., coefficient);
     for (std::size_t q = 0; q < (field.is_constant() ? 1 : length); ++q)
       if (!(coefficient[q] > 0.) || !std::isfinite(coefficient[q]))

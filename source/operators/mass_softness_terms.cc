@@ -159,9 +159,7 @@ namespace SoftIGA::internal
         if (volume == 0.)
           return;
 
-        const ScalarField &field = form == Form::mass ?
-                                     model.mass_coefficient :
-                                     model.stiffness_coefficient;
+        const ScalarField &field = model.coefficient(form);
         const double       weight =
           x.weight * y.weight * z.weight * volume *
           checked_coefficient(field(map.point), form, map.point, dim);

@@ -13,6 +13,12 @@ namespace SoftIGA::internal
            mass_coefficient.is_constant();
   }
 
+  const ScalarField &
+  Model::coefficient(const Form form) const
+  {
+    return form == Form::mass ? mass_coefficient : stiffness_coefficient;
+  }
+
   std::string
   describe_point(const Coordinates &x, const unsigned int dimension)
   {

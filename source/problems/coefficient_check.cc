@@ -71,9 +71,7 @@ namespace SoftIGA::internal
     void
     check_coefficient(const Model &model, const Form form, Observer &observer)
     {
-      const ScalarField &field = form == Form::mass ?
-                                   model.mass_coefficient :
-                                   model.stiffness_coefficient;
+      const ScalarField &field = model.coefficient(form);
       const unsigned int dim   = model.space.dimension();
       const auto         value = [&](const Coordinates &xi) {
         const Coordinates x = model.patch.evaluate(xi).point;

@@ -7,6 +7,14 @@
 
 namespace SoftIGA::internal
 {
+  /** The three bilinear forms of a Model. */
+  enum class Form
+  {
+    stiffness,
+    softness,
+    mass
+  };
+
   /** All that K, M and S depend on. The space lives on the unit box. */
   struct Model
   {
@@ -21,14 +29,10 @@ namespace SoftIGA::internal
     /** Whether this is a box with constant coefficients. */
     bool
     separates() const;
-  };
 
-  /** The three bilinear forms of a Model. */
-  enum class Form
-  {
-    stiffness,
-    softness,
-    mass
+    /** The coefficient that weights @p form. */
+    const ScalarField &
+    coefficient(Form form) const;
   };
 
   /** Text such as "x = 1, y = 2", for messages. */
