@@ -1,4 +1,5 @@
 #include <softiga/base/format.h>
+#include <softiga/problems/softness_choice.h>
 #include <softiga/problems/study_runner.h>
 #include <softiga/spline/dispersion.h>
 #include <softiga/spline/exact_analysis.h>
@@ -20,15 +21,8 @@ namespace SoftIGA::internal
       if (settings.discretization.method != Method::soft)
         return {0., 0.};
 
-      const unsigned int p        = settings.discretization.degree;
-      const auto        &eta      = settings.softness.eta;
-      const auto        &mass_eta = settings.softness.mass_eta;
-      return {std::holds_alternative<double>(eta) ?
-                std::get<double>(eta) :
-                named_eta(std::get<NamedEta>(eta), p),
-              std::holds_alternative<double>(mass_eta) ?
-                std::get<double>(mass_eta) :
-                named_mass_eta(std::get<NamedMassEta>(mass_eta), p)};
+      return {requested_eta(settings),
+              choose_mass_eta(settings, silent_observer())};
     }
 
     void

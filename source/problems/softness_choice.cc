@@ -21,16 +21,16 @@ namespace SoftIGA::internal
                               ". Use a finite number that is not negative."));
       return value;
     }
-
-    double
-    requested_eta(const Settings &settings)
-    {
-      if (const auto *name = std::get_if<NamedEta>(&settings.softness.eta))
-        return named_eta(*name, settings.discretization.degree);
-      return non_negative(std::get<double>(settings.softness.eta),
-                          "Softness/Eta");
-    }
   } // namespace
+
+  double
+  requested_eta(const Settings &settings)
+  {
+    if (const auto *name = std::get_if<NamedEta>(&settings.softness.eta))
+      return named_eta(*name, settings.discretization.degree);
+    return non_negative(std::get<double>(settings.softness.eta),
+                        "Softness/Eta");
+  }
 
   double
   choose_mass_eta(const Settings &settings, Observer &observer)

@@ -6,6 +6,10 @@
 
 namespace SoftIGA::internal
 {
+  /** The value of Softness/Eta, before any cap. */
+  double
+  requested_eta(const Settings &settings);
+
   /** The mass softness, which is zero unless the method is soft. */
   double
   choose_mass_eta(const Settings &settings, Observer &observer);
