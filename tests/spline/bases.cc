@@ -2,10 +2,10 @@
 #include <softiga/spline/tensor_space.h>
 
 #include <boost/test/unit_test.hpp>
+#include <support/refusal.h>
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <random>
 
 using namespace SoftIGA;
@@ -53,14 +53,6 @@ namespace
   {
     return std::tgamma(p + 1.) / std::tgamma(p - k + 1.) *
            std::pow(2. / 0.4, k);
-  }
-
-  void
-  check_refusal(const std::function<void()> &action, const std::string &cause)
-  {
-    BOOST_CHECK_EXCEPTION(action(), InputError, [&](const InputError &error) {
-      return std::string(error.what()).find(cause) != std::string::npos;
-    });
   }
 } // namespace
 
@@ -120,8 +112,8 @@ BOOST_AUTO_TEST_CASE(a_rounding_error_outside_gives_the_one_sided_value)
   BOOST_CHECK_EQUAL(knots.value(last, 0.1 + 0.2), 1.);
   BOOST_CHECK_EQUAL(knots.value(0, std::nextafter(-1., -2.), 0, Side::left),
                     1.);
-  check_refusal([&] { knots.value(last, 0.3001); }, "outside");
-  check_refusal([&] { knots.value(last, std::nan("")); }, "outside");
+  CHECK_REFUSED(knots.value(last, 0.3001), "outside");
+  CHECK_REFUSED(knots.value(last, std::nan("")), "outside");
 }
 
 BOOST_AUTO_TEST_CASE(bad_knots_are_refused_by_name)
@@ -129,7 +121,7 @@ BOOST_AUTO_TEST_CASE(bad_knots_are_refused_by_name)
   const auto refuse = [](const unsigned int         p,
                          const std::vector<double> &knots,
                          const std::string         &cause) {
-    check_refusal([&] { return KnotVector(p, knots); }, cause);
+    CHECK_REFUSED(KnotVector(p, knots), cause);
   };
   refuse(2, {0, 0, 1, 2, 3, 3, 3}, "not open");
   refuse(3, {0, 0, 0, 1, 1, 1}, "too short");
