@@ -188,13 +188,13 @@ namespace SoftIGA::internal
     return result;
   }
 
-  std::array<double, 2>
+  std::array<double, 4>
   FieldCells::means(const Cell &cell, const unsigned int n_points) const
   {
     const CellRule        rule(cell, patch.dimension(), n_points);
     GridGeometry          geometry(patch, rule.points);
     std::vector<double>   values(geometry.line_length());
-    std::array<double, 3> sums = {};
+    std::array<double, 5> sums = {};
     for (std::size_t qz = 0; qz < rule.points[2].size(); ++qz)
       for (std::size_t qy = 0; qy < rule.points[1].size(); ++qy)
         {
@@ -206,10 +206,15 @@ namespace SoftIGA::internal
                 rule.weights[0][q] * rule.weights[1][qy] * rule.weights[2][qz];
               sums[0] += weight * std::abs(values[q]);
               sums[1] += weight / std::abs(values[q]);
-              sums[2] += weight;
+              sums[2] += weight * values[q];
+              sums[3] += weight * values[q] * values[q];
+              sums[4] += weight;
             }
         }
-    return {{sums[0] / sums[2], sums[1] / sums[2]}};
+    return {{sums[0] / sums[4],
+             sums[1] / sums[4],
+             sums[2] / sums[4],
+             sums[3] / sums[4]}};
   }
 
   void
@@ -222,11 +227,16 @@ namespace SoftIGA::internal
     finding.range    = {-HUGE_VAL, HUGE_VAL};
     if (share > largest_sampled && finding.direction)
       return;
-    const double coarse = means(finding.cell, 4)[0],
-                 fine   = means(finding.cell, 6)[0];
-    finding.centre      = fine;
-    finding.range       = {std::min(coarse, fine), std::max(coarse, fine)};
-    finding.is_rough    = finding.range.width() > 1e-6 * fine;
+    // |f| has a kink wherever a smooth f changes sign. The squares see what
+    // cancels in the mean, and have twice the frequency.
+    const auto   coarse = means(finding.cell, 4), fine = means(finding.cell, 6);
+    const double gap =
+      std::max(std::abs(coarse[2] - fine[2]),
+               std::abs(std::sqrt(coarse[3]) - std::sqrt(fine[3])) -
+                 1e-3 * fine[0]);
+    finding.centre   = fine[0];
+    finding.range    = {fine[0], fine[0] + gap};
+    finding.is_rough = gap > 1e-6 * fine[0];
   }
 
   FieldCells::Finding

@@ -111,8 +111,8 @@ namespace SoftIGA::internal
     static std::array<Cell, 2>
     split(const Finding &finding, const std::optional<Crossing> &crossing);
 
-    /** The means over the parameters of |f| and of 1 / |f|. */
-    std::array<double, 2>
+    /** The means over the parameters of |f|, 1 / |f|, f and f^2. */
+    std::array<double, 4>
     means(const Cell &cell, unsigned int n_points) const;
 
     double

@@ -252,7 +252,7 @@ namespace SoftIGA::internal
           double share = 1.;
           for (unsigned int d = 0; d < field.patch.dimension(); ++d)
             share *= part.cell.width(d) / element.cell.width(d);
-          const std::array<double, 2> own = field.means(part.cell, 4);
+          const auto own = field.means(part.cell, 4);
           means = {{means[0] + share * own[0], means[1] + share * own[1]}};
 
           const double centre = field.value(part.cell.at(0.5));
@@ -273,7 +273,7 @@ namespace SoftIGA::internal
             }
         }
 
-      const std::array<double, 2> coarse = field.means(element.cell, n_points);
+      const auto coarse = field.means(element.cell, n_points);
       if (std::abs(coarse[0] / means[0] - 1.) > 0.01 ||
           std::abs(coarse[1] / means[1] - 1.) > 0.01)
         features.insert(features.end(), lines.begin(), lines.end());

@@ -5,6 +5,7 @@
 #include <support/shapes.h>
 #include <support/sources_and_waves.h>
 
+#include <atomic>
 #include <iomanip>
 #include <numeric>
 #include <random>
@@ -241,6 +242,23 @@ BOOST_AUTO_TEST_CASE(narrow_loads_keep_their_integrals)
     },
     false);
   BOOST_CHECK_SMALL(total_load(settings) / (1e-3 * std::sqrt(M_PI)) - 1., 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(code_that_changes_sign_is_not_rough_for_that)
+{
+  const auto n_calls = [](const double offset) {
+    std::atomic<std::size_t> n        = 0;
+    Settings                 settings = on_box(source, 3, 3, 8);
+    settings.equation.right_hand_side = ScalarField(
+      [&n, offset](const Coordinates &x, double) {
+        ++n;
+        return offset + std::sin(3. * x[0] + 4. * x[1] + 2. * x[2]);
+      },
+      false);
+    total_load(settings);
+    return n.load();
+  };
+  BOOST_TEST(n_calls(0.) < 2 * n_calls(1.5));
 }
 
 BOOST_AUTO_TEST_CASE(a_narrow_load_and_a_narrow_strike_move_the_string)
