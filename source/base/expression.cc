@@ -6,6 +6,8 @@
 #include <functional>
 #include <limits>
 
+#include "base/vectorized.h"
+
 namespace SoftIGA::internal
 {
   namespace
@@ -50,6 +52,33 @@ namespace SoftIGA::internal
                 coordinate_rounding * std::abs(coordinate[i]);
               error > errors[i] && std::isfinite(error))
             errors[i] = error;
+    }
+
+    /**
+     * Sets each of @p n values @p a to its sum, difference, product or quotient
+     * with b[i], or with b[0] if that @p is_uniform.
+     */
+    void
+    apply_arithmetic(const Operation::Kind kind,
+                     const std::size_t     n,
+                     double               *a,
+                     const double         *b,
+                     const bool            is_uniform)
+    {
+      for_packs(0, n, [=, first = b[0]](auto pack, const std::size_t i) {
+        using Pack   = typename decltype(pack)::type;
+        Pack      &x = *reinterpret_cast<Pack *>(a + i);
+        const Pack y =
+          is_uniform ? first - Pack{} : *reinterpret_cast<const Pack *>(b + i);
+        if (kind == Operation::Kind::add)
+          x += y;
+        else if (kind == Operation::Kind::subtract)
+          x -= y;
+        else if (kind == Operation::Kind::multiply)
+          x *= y;
+        else
+          x /= y;
+      });
     }
 
     double *
@@ -107,15 +136,32 @@ namespace SoftIGA::internal
       return evaluate_choice(places, bounded, out);
 
     const bool decides = operation->kind == Kind::decision;
+    if (!bounded && operation->name == "pow" && arguments[1].is_constant() &&
+        arguments[1].node->number.value == 2.)
+      {
+        arguments[0].node->evaluate(places, false, out);
+        return apply_arithmetic(Kind::multiply, n, out, out, false);
+      }
+    if (!bounded &&
+        (operation->kind == Kind::add || operation->kind == Kind::subtract ||
+         operation->kind == Kind::multiply || operation->kind == Kind::divide))
+      {
+        const Node &second     = *arguments[1].node;
+        const bool  is_uniform = (second.variables & position_bits) == 0;
+        arguments[0].node->evaluate(places, false, out);
+        second.evaluate(is_uniform ? part_of(places, 0, 1) : places,
+                        false,
+                        out + 2 * n);
+        return apply_arithmetic(
+          operation->kind, n, out, out + 2 * n, is_uniform);
+      }
+
     for (std::size_t k = 0; k < arguments.size(); ++k)
       arguments[k].node->evaluate(places, bounded || decides, out + 2 * n * k);
     double *const       a = out;
     const double *const b = arguments.size() > 1 ? out + 2 * n : out;
 
-    const auto each = [&](const auto &function) {
-      for (std::size_t i = 0; i < n; ++i)
-        a[i] = function(a[i], b[i]);
-    };
+
     if (bounded || decides)
       for (std::size_t i = 0; i < n; ++i)
         {
@@ -127,16 +173,8 @@ namespace SoftIGA::internal
           a[i]     = result.value;
           a[n + i] = result.error;
         }
-    else if (operation->kind == Kind::add)
-      each(std::plus<>());
-    else if (operation->kind == Kind::subtract)
-      each(std::minus<>());
-    else if (operation->kind == Kind::multiply)
-      each(std::multiplies<>());
-    else if (operation->kind == Kind::divide)
-      each(std::divides<>());
     else
-      each(operation->function);
+      std::transform(a, a + n, b, a, operation->function);
   }
 
   void

@@ -12,7 +12,7 @@ endif()
 
 set(sources app/parameter_file base/expression base/expression_operations
   base/expression_parser base/files base/numbers base/text base/time_separation
-  spline/cox_de_boor spline/knot_vector)
+  base/vectorized spline/cox_de_boor spline/knot_vector)
 list(TRANSFORM sources REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/source/\\1.cc")
 file(GLOB geometry CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/geometry/*.cc)
 list(FILTER geometry EXCLUDE REGEX "patch_mapping.cc$")
