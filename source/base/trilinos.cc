@@ -5,14 +5,15 @@
 
 #include <Epetra_CrsGraph.h>
 #include <Epetra_FECrsMatrix.h>
-#include <Epetra_Import.h>
 #include <Epetra_MpiComm.h>
 #include <Epetra_Vector.h>
 #include <ml_MultiLevelPreconditioner.h>
 
+#include <algorithm>
 #include <limits>
 #include <numeric>
 
+#include "base/aligned_array.h"
 #include "base/format.h"
 
 namespace SoftIGA::internal
@@ -90,47 +91,126 @@ namespace SoftIGA::internal
     }
   } // namespace
 
-  struct Exchange::Implementation : Epetra_Import
+  /**
+   * Epetra finds the owners. Its own transfers wait at a barrier and copy
+   * byte by byte, which a cheap product would notice.
+   */
+  struct Exchange::Implementation
   {
-    using Epetra_Import::Epetra_Import;
+    /** The places of some values, and where each rank's start among them. */
+    struct Side
+    {
+      std::vector<int> places, starts = {0};
+    };
+
+    /** Calls use(value's place, value) on what arrives from the other sides. */
+    template <typename Use>
+    void
+    transfer(const Side   &from,
+             const double *values,
+             const Side   &to,
+             const Use    &use) const
+    {
+      constexpr int             tag = 7301;
+      std::vector<MPI_Request>  requests;
+      thread_local AlignedArray memory;
+      double *const sent = memory.reuse(from.places.size() + to.places.size()),
+                    *const received = sent + from.places.size();
+      const auto           post =
+        [&](const auto start, const Side &side, double *buffer) {
+          for (int r = 0; r + 1 < static_cast<int>(side.starts.size()); ++r)
+            if (const int n = side.starts[r + 1] - side.starts[r]; n > 0)
+              start(buffer + side.starts[r],
+                    n,
+                    MPI_DOUBLE,
+                    r,
+                    tag,
+                    communicator,
+                    &requests.emplace_back());
+        };
+      post(MPI_Irecv, to, received);
+      for (std::size_t i = 0; i < from.places.size(); ++i)
+        sent[i] = values[from.places[i]];
+      post(MPI_Isend, from, sent);
+      MPI_Waitall(static_cast<int>(requests.size()),
+                  requests.data(),
+                  MPI_STATUSES_IGNORE);
+      for (std::size_t i = 0; i < to.places.size(); ++i)
+        use(to.places[i], received[i]);
+    }
+
+    MPI_Comm communicator;
+    Side     owned, ghosts;
   };
 
   Exchange::Exchange(const Layout                    &layout,
                      const std::vector<unsigned int> &ghosts)
   {
-    if (const MPI_Comm communicator = layout.communicator();
-        Parallel::n_ranks(communicator) > 1)
+    const MPI_Comm communicator = layout.communicator();
+    const int      n_ranks = Parallel::n_ranks(communicator), n = ghosts.size();
+    if (n_ranks == 1)
+      return;
+    // Epetra sizes its messages by which pointers are null, so none may be.
+    std::vector<int> owners(n + 1), places(n + 1), wanted, asked(n_ranks),
+      given(n_ranks);
+    check(make_map(layout.owned(), communicator)
+            .RemoteIDList(n, as_int(ghosts), owners.data(), places.data()),
+          "find the owners of values");
+
+    Implementation    plan{communicator, {}, {std::vector<int>(n)}};
+    std::vector<int> &order = plan.ghosts.places;
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](const int a, const int b) {
+      return owners[a] < owners[b];
+    });
+    for (const int i : order)
       {
-        const Epetra_Map target = make_map(ghosts, communicator);
-        implementation          = std::make_shared<Implementation>(
-          target, make_map(layout.owned(), communicator));
+        wanted.push_back(places[i]);
+        ++asked[owners[i]];
       }
+    MPI_Alltoall(
+      asked.data(), 1, MPI_INT, given.data(), 1, MPI_INT, communicator);
+    std::partial_sum(asked.begin(),
+                     asked.end(),
+                     std::back_inserter(plan.ghosts.starts));
+    std::partial_sum(given.begin(),
+                     given.end(),
+                     std::back_inserter(plan.owned.starts));
+    plan.owned.places.resize(plan.owned.starts.back());
+    MPI_Alltoallv(wanted.data(),
+                  asked.data(),
+                  plan.ghosts.starts.data(),
+                  MPI_INT,
+                  plan.owned.places.data(),
+                  given.data(),
+                  plan.owned.starts.data(),
+                  MPI_INT,
+                  communicator);
+    implementation = std::make_shared<Implementation>(std::move(plan));
   }
 
   void
   Exchange::import(double *ghost_values, const double *owned) const
   {
-    if (!implementation)
-      return;
-    const Epetra_Vector source(View,
-                               implementation->SourceMap(),
-                               const_cast<double *>(owned));
-    check(Epetra_Vector(View, implementation->TargetMap(), ghost_values)
-            .Import(source, *implementation, Insert),
-          "exchange values");
+    if (implementation)
+      implementation->transfer(implementation->owned,
+                               owned,
+                               implementation->ghosts,
+                               [=](const int place, const double value) {
+                                 ghost_values[place] = value;
+                               });
   }
 
   void
   Exchange::export_add(double *owned, const double *ghost_values) const
   {
-    if (!implementation)
-      return;
-    const Epetra_Vector source(View,
-                               implementation->TargetMap(),
-                               const_cast<double *>(ghost_values));
-    check(Epetra_Vector(View, implementation->SourceMap(), owned)
-            .Export(source, *implementation, Add),
-          "exchange values");
+    if (implementation)
+      implementation->transfer(implementation->ghosts,
+                               ghost_values,
+                               implementation->owned,
+                               [=](const int place, const double value) {
+                                 owned[place] += value;
+                               });
   }
 
   struct SparseMatrix::Implementation : Epetra_FECrsMatrix

@@ -127,6 +127,7 @@ namespace SoftIGA::internal
             line_counts.push_back(n_columns * partition.first_plane(r + 1) -
                                   line_starts.back());
           }
+        slab_counts[rank] = line_counts[rank] = 0;
         thread_local AlignedArray memory;
         packed = memory.reuse(n_planes * partition.plane_size);
       }
@@ -134,9 +135,10 @@ namespace SoftIGA::internal
       void
       to_lines(double *lines, const double *slab) const
       {
-        for_pieces([&](const auto from, const auto to, const auto count) {
-          std::copy_n(slab + from, count, packed + to);
-        });
+        for_pieces(lines,
+                   [&](const auto place, double *piece, const auto count) {
+                     std::copy_n(slab + place, count, piece);
+                   });
         MPI_Alltoallv(packed,
                       slab_counts.data(),
                       slab_starts.data(),
@@ -149,7 +151,7 @@ namespace SoftIGA::internal
       }
 
       void
-      to_slab(double *slab, const double *lines) const
+      to_slab(double *slab, double *lines) const
       {
         MPI_Alltoallv(lines,
                       line_counts.data(),
@@ -160,24 +162,31 @@ namespace SoftIGA::internal
                       slab_starts.data(),
                       MPI_DOUBLE,
                       partition.communicator);
-        for_pieces([&](const auto to, const auto from, const auto count) {
-          std::copy_n(packed + from, count, slab + to);
-        });
+        for_pieces(lines,
+                   [&](const auto place, double *piece, const auto count) {
+                     std::copy_n(piece, count, slab + place);
+                   });
       }
 
     private:
-      /** Calls copy(place in the slab, place in the messages, count). */
+      /**
+       * Calls copy(place in the slab, piece, count). A piece lies in the
+       * messages, or in the @p lines if it stays on this rank.
+       */
       template <typename Copy>
       void
-      for_pieces(const Copy &copy) const
+      for_pieces(double *lines, const Copy &copy) const
       {
         const std::size_t plane_size = partition.plane_size;
         for (unsigned int r = 0; r < n_ranks; ++r)
           {
             const std::size_t first = first_column(partition, r),
                               count = first_column(partition, r + 1) - first;
+            double *const pieces    = r == partition.rank ?
+                                        lines + line_starts[r] :
+                                        packed + slab_starts[r];
             for (std::size_t k = 0; k < n_planes; ++k)
-              copy(k * plane_size + first, slab_starts[r] + k * count, count);
+              copy(k * plane_size + first, pieces + k * count, count);
           }
       }
 
