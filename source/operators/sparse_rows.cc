@@ -9,30 +9,35 @@ namespace SoftIGA::internal
 {
   namespace
   {
-    /** Multiplies @p count packs of each row, which stay in registers. */
+    /** Multiplies @p count packs of each row, of which the last is at @p last.
+     */
     template <unsigned int lanes, unsigned int count>
     void
     multiply_packs(const SparseRows &matrix,
                    double           *out,
                    const std::size_t out_stride,
                    const double     *in,
-                   const std::size_t in_stride)
+                   const std::size_t in_stride,
+                   const std::size_t last)
     {
-      using Pack = typename PackOf<lanes>::type;
+      using Pack       = typename PackOf<lanes>::type;
+      const auto place = [=](const std::size_t v) {
+        return v + 1 < count ? v * lanes : last;
+      };
+      const SparseRows::Entry *entry = matrix.row(0).begin();
       for (std::size_t r = 0, n_rows = matrix.n_rows(); r < n_rows; ++r)
         {
           Pack sum[count] = {};
 #pragma GCC unroll 1
-          for (const SparseRows::Entry &entry : matrix.row(r))
+          for (const auto *end = matrix.row(r).end(); entry != end; ++entry)
             {
-              const Pack *x =
-                reinterpret_cast<const Pack *>(in + entry.column * in_stride);
+              const double *x = in + entry->column * in_stride;
               for (unsigned int v = 0; v < count; ++v)
-                sum[v] += entry.value * x[v];
+                sum[v] +=
+                  entry->value * *reinterpret_cast<const Pack *>(x + place(v));
             }
-          Pack *y = reinterpret_cast<Pack *>(out + r * out_stride);
           for (unsigned int v = 0; v < count; ++v)
-            y[v] = sum[v];
+            *reinterpret_cast<Pack *>(out + r * out_stride + place(v)) = sum[v];
         }
     }
 
@@ -129,42 +134,37 @@ namespace SoftIGA::internal
                        const std::size_t in_stride,
                        const std::size_t width) const
   {
+    if (n_rows() == 0)
+      return;
     run_vectorized([&](const auto lanes) {
-      std::size_t i    = 0;
-      const auto  take = [&](const auto count) {
-        multiply_packs<lanes, count>(
-          *this, out + i, out_stride, in + i, in_stride);
-        i += std::size_t(count) * lanes;
-      };
-      while (i + lanes <= width)
-        switch (const std::size_t packs = (width - i) / lanes;
-                packs == 8 ? 4 : packs)
-          {
-            case 1:
-              take(Count<1>());
-              break;
-            case 2:
-              take(Count<2>());
-              break;
-            case 3:
-              take(Count<3>());
-              break;
-            case 4:
-              take(Count<4>());
-              break;
-            case 5:
-            case 9:
-            case 10:
-              take(Count<5>());
-              break;
-            case 6:
-              take(Count<6>());
-              break;
-            default:
-              take(Count<7>());
-          }
-      for (; i < width; ++i)
-        multiply_packs<1, 1>(*this, out + i, out_stride, in + i, in_stride);
+      for (std::size_t i = 0; i < width && width < lanes; ++i)
+        multiply_packs<1, 1>(*this, out + i, out_stride, in + i, in_stride, 0);
+
+      // The last pack overlaps the one before it, which is in the same group.
+      for (std::size_t i    = 0,
+                       left = width < lanes ? 0 : (width + lanes - 1) / lanes;
+           left > 0;)
+        {
+          const std::size_t packs = left <= 8 ?
+                                      left :
+                                      (left < 16 ? (left + 1) / 2 : 8),
+                            last  = std::min(packs * lanes, width - i) - lanes;
+          const auto take         = [&](const auto count) {
+            if (packs == count)
+              multiply_packs<lanes, count>(
+                *this, out + i, out_stride, in + i, in_stride, last);
+          };
+          take(Count<1>());
+          take(Count<2>());
+          take(Count<3>());
+          take(Count<4>());
+          take(Count<5>());
+          take(Count<6>());
+          take(Count<7>());
+          take(Count<8>());
+          i += packs * lanes;
+          left -= packs;
+        }
     });
   }
 

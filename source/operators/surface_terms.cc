@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/aligned_array.h"
+#include "base/vectorized.h"
 
 namespace SoftIGA::internal
 {
@@ -109,10 +110,8 @@ namespace SoftIGA::internal
                       std::max(qu, shapes.to_unknowns[0][0].n_rows()) *
                         std::max(qv, shapes.to_unknowns[1][0].n_rows()));
     thread_local AlignedArray memory;
-    double *const features = memory.reuse(2 * n_features * n + n + 2 * room);
-    double *const results  = features + n_features * n,
-                  *const output = results + n_features * n,
-                  *const a = output + n, *const b = a + room;
+    double *const features = memory.reuse(n_features * n + 2 * room);
+    double *const a = features + n_features * n, *const b = a + room;
 
     // A trace is [v][u], or [u][v] if the patch has its directions the other
     // way round. It goes to [qv][u], to [u][qv] and to [qu][qv], and back.
@@ -139,7 +138,7 @@ namespace SoftIGA::internal
               continue;
             }
           shapes.to_unknowns[0][orders[0]].multiply(
-            a, qv, results + f * n, qv, qv);
+            a, qv, features + f * n, qv, qv);
           transpose(b, nu, a, qv, nu, qv);
           shapes.to_unknowns[1][orders[1]].multiply(a, nu, b, nu, nu);
           if (is_swapped)
@@ -150,19 +149,28 @@ namespace SoftIGA::internal
     };
 
     visit_features(true);
-    std::fill_n(results, n_features * n, 0.);
-    for (std::size_t first = 0; first < term.factors.size();
-         first += n_features * n)
-      {
-        const double *factors = &term.factors[first];
-        std::fill_n(output, n, 0.);
+    const std::size_t n_outputs = term.factors.size() / (n_features * n);
+    for_packs(
+      0, n, [=, factors = term.factors.data()](auto pack, const std::size_t q) {
+        using Pack     = typename decltype(pack)::type;
+        const auto get = [&](const double     *rows,
+                             const std::size_t row) -> Pack {
+          return *reinterpret_cast<const Pack *>(rows + row * n + q);
+        };
+        Pack outputs[3] = {};
+        for (std::size_t o = 0; o < 3 && o < n_outputs; ++o)
+#pragma GCC unroll 1
+          for (std::size_t f = 0; f < n_features; ++f)
+            outputs[o] += get(factors, o * n_features + f) * get(features, f);
+#pragma GCC unroll 1
         for (std::size_t f = 0; f < n_features; ++f)
-          for (std::size_t q = 0; q < n; ++q)
-            output[q] += factors[f * n + q] * features[f * n + q];
-        for (std::size_t f = 0; f < n_features; ++f)
-          for (std::size_t q = 0; q < n; ++q)
-            results[f * n + q] += factors[f * n + q] * output[q];
-      }
+          {
+            Pack sum = {};
+            for (std::size_t o = 0; o < 3 && o < n_outputs; ++o)
+              sum += get(factors, o * n_features + f) * outputs[o];
+            *reinterpret_cast<Pack *>(features + f * n + q) = sum;
+          }
+      });
     for (std::size_t t = plan.first_trace;
          t < plan.first_trace + term.traces.size();
          ++t)
