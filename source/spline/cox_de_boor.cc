@@ -15,7 +15,7 @@ namespace SoftIGA::internal
               double            *values)
   {
     // With the element scaled to [0, 1], no power of its width can overflow.
-    std::array<double, 2 * max_degree + 2> t;
+    std::array<double, 4 * max_degree + 2> t;
     for (unsigned int i = 0; i < 2 * p + 2; ++i)
       t[i] = (knots[i] - knots[p]) / (knots[p + 1] - knots[p]);
 

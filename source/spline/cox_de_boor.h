@@ -6,7 +6,8 @@ namespace SoftIGA::internal
   /**
    * Evaluates the degree + 1 B-splines that live between knots[degree] and
    * knots[degree + 1], as KnotVector::evaluate() describes. Reads
-   * 2 * degree + 2 knots, which need not be open.
+   * 2 * degree + 2 knots, which need not be open. The degree may be twice
+   * max_degree.
    */
   void
   cox_de_boor(unsigned int  degree,

@@ -8,6 +8,8 @@
 #include <cmath>
 #include <random>
 
+#include "spline/spline_quadrature.h"
+
 using namespace SoftIGA;
 
 namespace
@@ -226,4 +228,38 @@ BOOST_AUTO_TEST_CASE(a_tensor_spline_is_the_product_of_its_factors)
   BOOST_CHECK_SMALL(space.value(space.unfold(product), {{-1.7, -1.3, 0.}}) -
                       x.value(u, -1.7) * y.value(v, -1.3),
                     1e-15);
+}
+
+BOOST_AUTO_TEST_CASE(gauss_rules_of_splines_are_exact_with_few_points)
+{
+  for (unsigned int p = 2; p <= 8; ++p)
+    for (const unsigned int multiplicity : {p + 1, p + 2})
+      for (const unsigned int n : {2, 5, 12})
+        BOOST_TEST_CONTEXT("p " << p << ", multiplicity " << multiplicity
+                                << ", n " << n)
+        {
+          std::vector<double> breaks = {3.};
+          for (unsigned int e = 0; e < n; ++e)
+            breaks.push_back(breaks.back() + random_number(0.5, 1.5) / n);
+          const internal::PointsAndWeights rule =
+            internal::spline_gauss_points(breaks, 2 * p, multiplicity);
+          BOOST_TEST_REQUIRE(rule.size() ==
+                             (2 * p + 2 + (n - 1) * multiplicity) / 2);
+          for (const auto &[x, weight] : rule)
+            BOOST_TEST((weight > 0. && x > breaks[0] && x < breaks[n]));
+
+          // The truncated powers span the splines.
+          for (unsigned int b = 0; b < n; ++b)
+            for (unsigned int k = b == 0 ? 0 : 2 * p + 1 - multiplicity;
+                 k <= 2 * p;
+                 ++k)
+              {
+                double sum = 0.;
+                for (const auto &[x, weight] : rule)
+                  sum +=
+                    x > breaks[b] ? weight * std::pow(x - breaks[b], k) : 0.;
+                BOOST_CHECK_CLOSE_FRACTION(
+                  sum, std::pow(breaks[n] - breaks[b], k + 1) / (k + 1), 1e-11);
+              }
+        }
 }
