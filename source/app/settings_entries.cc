@@ -481,9 +481,9 @@ namespace SoftIGA::internal
         {"Solver/Assembly",
          "automatic",
          "One of automatic, tensor product, sum factorization and fe values. "
-         "Automatic means tensor product on a box with constant coefficients, "
-         "and sum factorization elsewhere. An explicit choice is honoured or "
-         "refused.",
+         "Automatic takes for each patch the cheaper of tensor product and sum "
+         "factorization, and may give a wave in 3D fewer quadrature points. An "
+         "explicit choice is honoured or refused.",
          [&solver](Text text) {
            solver.assembly = parse_optional_choice<Assembly>(text);
          }},
@@ -510,7 +510,8 @@ namespace SoftIGA::internal
          "automatic",
          "The same for Krylov estimates of the largest eigenvalue and of the "
          "coercivity limit. Automatic means 1e-8 up to 10000 unknowns, and "
-         "1e-3 beyond.",
+         "1e-3 beyond, or up to 1e-2 where that settles a named eta or the "
+         "step of a wave.",
          [&solver](Text text) {
            solver.estimate_tolerance =
              parse_unless_automatic(text, parse_tolerance);

@@ -22,7 +22,7 @@ namespace SoftIGA::internal
     for (const PatchModel &patch : model.patches)
       {
         // Mass softness widens the stencil.
-        const double reach = model.degree() + (patch.mass_eta != 0. ? 1 : 0);
+        const double reach = model.degree() + (patch.has_mass_jumps() ? 1 : 0);
         std::array<double, 3> n   = {{1., 1., 1.}};
         double                own = components * components / 2.;
         for (unsigned int d = 0; d < model.dimension(); ++d)

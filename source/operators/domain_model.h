@@ -39,6 +39,14 @@ namespace SoftIGA::internal
     }
 
     bool
+    has_heavy_faces() const
+    {
+      return std::any_of(patches.begin(),
+                         patches.end(),
+                         std::mem_fn(&PatchModel::has_heavy_faces));
+    }
+
+    bool
     has_fixed_side() const
     {
       for (const PatchModel &patch : patches)
@@ -59,13 +67,21 @@ namespace SoftIGA::internal
     }
   };
 
-  /** @p model without mass softness. */
+  inline DomainModel
+  without_heavy_faces(DomainModel model)
+  {
+    for (PatchModel &patch : model.patches)
+      patch.heavy_faces = {};
+    return model;
+  }
+
+  /** @p model without any jump in its mass. */
   inline DomainModel
   with_plain_mass(DomainModel model)
   {
     for (PatchModel &patch : model.patches)
       patch.mass_eta = 0.;
-    return model;
+    return without_heavy_faces(std::move(model));
   }
 
   /** @p model with the plain L2 product for its mass. */

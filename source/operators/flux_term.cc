@@ -73,6 +73,18 @@ namespace SoftIGA::internal
             side.side % 2 == 0 ? Side::right : Side::left};
   }
 
+  std::optional<unsigned int>
+  Bank::first_knot(const DomainModel &model) const
+  {
+    const SplineBasis &basis = model.patches[patch].space.basis(direction);
+    const unsigned int knot =
+      side == Side::right ? break_point + 1 : break_point - 1;
+    if (knot % basis.n_elements() == 0 ||
+        std::binary_search(basis.kinks().begin(), basis.kinks().end(), knot))
+      return std::nullopt;
+    return knot;
+  }
+
   double
   Bank::position(const DomainModel &model) const
   {

@@ -22,6 +22,11 @@ namespace SoftIGA::internal
       return side == Side::right ? break_point : break_point - 1;
     }
 
+    /** The break point at the element's other end, unless that is a kink too.
+     */
+    std::optional<unsigned int>
+    first_knot(const DomainModel &model) const;
+
     /** The parameter just inside, where the coefficients are the bank's. */
     double
     position(const DomainModel &model) const;

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "geometry/bernstein.h"
+#include "operators/factor_rule.h"
 
 namespace SoftIGA::internal
 {
@@ -36,6 +37,39 @@ namespace SoftIGA::internal
       for (unsigned int d = 0; d < dim; ++d)
         result.orders[axis_of(d, dim)] = derivative.orders[d];
       return result;
+    }
+
+    /**
+     * The parts on the softened faces of each direction, whose jump takes the
+     * place of the derivatives of this @p order along the face's normal.
+     */
+    std::vector<FormPart>
+    face_parts(const PatchModel  &model,
+               const FormPart    &whole,
+               const unsigned int order,
+               const double       factor)
+    {
+      std::vector<FormPart> parts;
+      for (unsigned int d = 0; d < model.space.dimension(); ++d)
+        if (!model.space.basis(d).soft_faces().empty())
+          {
+            const unsigned int axis = axis_of(d, model.space.dimension());
+            FormPart           part{whole.rules,
+                          whole.form.select(
+                            [&](const ParametricForm::Term &term) {
+                              return term.test.orders[axis] == order &&
+                                     term.trial.orders[axis] == order;
+                            })};
+            part.rules[axis] =
+              jump_rule(model.space.basis(d), model.boundary_factor, order);
+            for (double &weight : part.rules[axis].weights)
+              weight *= factor;
+            for (ParametricForm::Term &term : part.form.terms)
+              term.test.orders[axis] = term.trial.orders[axis] = 0;
+            if (!part.form.terms.empty())
+              parts.push_back(std::move(part));
+          }
+      return parts;
     }
   } // namespace
 
@@ -74,8 +108,10 @@ namespace SoftIGA::internal
       {
         const Derivative test{keys.first.first, keys.first.second},
           trial{keys.second.first, keys.second.second};
-        const unsigned int weight = weights.size();
-        weights.push_back(summands);
+        const unsigned int weight =
+          std::find(weights.begin(), weights.end(), summands) - weights.begin();
+        if (weight == weights.size())
+          weights.push_back(summands);
         terms.push_back({test, trial, weight});
         if (keys.first != keys.second)
           terms.push_back({trial, test, weight});
@@ -99,44 +135,70 @@ namespace SoftIGA::internal
     return result;
   }
 
+  ParametricForm
+  own_mass(const PatchModel &model, const unsigned int component)
+  {
+    return ParametricForm(model, Form::mass)
+      .select([&](const ParametricForm::Term &term) {
+        return term.test == term.trial && term.test.order() == 0 &&
+               term.test.component == component;
+      });
+  }
+
   TensorRule
   volume_rules(const PatchModel &model, const unsigned int order)
   {
-    return gauss_rules(model.space,
-                       model.space.degree() + 1,
-                       order,
-                       {model.mass_eta, model.boundary_factor});
+    TensorRule rules;
+    for (unsigned int d = 0; d < model.space.dimension(); ++d)
+      rules[axis_of(d, model.space.dimension())] =
+        gauss_rule(model.space.basis(d),
+                   model.space.degree() + 1,
+                   order,
+                   model.mass_softness(d));
+    return rules;
   }
 
   std::vector<FormPart>
   form_parts(const PatchModel &model, const Form form)
   {
-    const unsigned int dim   = model.space.dimension(),
-                       order = model.terms(form).order();
-    const FormPart whole{volume_rules(model,
+    const unsigned int order = model.terms(form).order();
+    const FormPart     whole{volume_rules(model,
                                       form == Form::softness ? 0 : order),
                          ParametricForm(model, form)};
-    if (form != Form::softness)
-      return {whole};
+    if (form == Form::softness)
+      return face_parts(model, whole, order, 1.);
+    return {whole};
+  }
 
-    // The jump takes the place of the derivatives along the face's normal.
+  std::vector<FormPart>
+  lean_form_parts(const PatchModel &model, const Form form)
+  {
+    const unsigned int order = model.terms(form).order();
+    FormPart           whole{{}, ParametricForm(model, form)}, on_faces = whole;
+    for (unsigned int d = 0; d < model.space.dimension(); ++d)
+      {
+        const SplineBasis &basis = model.space.basis(d);
+        const unsigned int axis  = axis_of(d, model.space.dimension());
+        on_faces.rules[axis] =
+          factor_rule(basis,
+                      gauss_rule(basis,
+                                 basis.degree() + 1,
+                                 form == Form::softness ? 0 : order,
+                                 {0., 0., model.heavy_faces[d]}));
+        if (form != Form::softness)
+          whole.rules[axis] =
+            spline_rule(basis,
+                        order,
+                        model.patch.knot_vector(d).break_points(),
+                        model.heavy_faces[d]);
+      }
+    if (form == Form::softness)
+      return face_parts(model, on_faces, order, 1.);
+
     std::vector<FormPart> parts;
-    for (unsigned int d = 0; d < dim; ++d)
-      if (!model.space.basis(d).soft_faces().empty())
-        {
-          const unsigned int axis = axis_of(d, dim);
-          FormPart           part{whole.rules,
-                        whole.form.select(
-                          [&](const ParametricForm::Term &term) {
-                            return term.test.orders[axis] == order &&
-                                   term.trial.orders[axis] == order;
-                          })};
-          part.rules[axis] =
-            jump_rule(model.space.basis(d), model.boundary_factor, order);
-          for (ParametricForm::Term &term : part.form.terms)
-            term.test.orders = term.trial.orders = {};
-          parts.push_back(std::move(part));
-        }
+    if (model.mass_eta != 0.)
+      parts = face_parts(model, on_faces, 0, model.mass_eta);
+    parts.push_back(std::move(whole));
     return parts;
   }
 } // namespace SoftIGA::internal

@@ -33,9 +33,16 @@ namespace SoftIGA::internal
     {
       double       factor;
       unsigned int coefficient, test, trial;
+
+      bool
+      operator==(const Summand &other) const
+      {
+        return factor == other.factor && coefficient == other.coefficient &&
+               test == other.test && trial == other.trial;
+      }
     };
 
-    /** A term and its mirror image share a weight. */
+    /** Terms with equal summands share a weight, as mirror images do. */
     struct Term
     {
       Derivative   test, trial;
@@ -52,6 +59,11 @@ namespace SoftIGA::internal
     select(const std::function<bool(const Term &)> &keep) const;
   };
 
+  /** The term of the mass that pairs the value of a @p component with itself.
+   */
+  ParametricForm
+  own_mass(const PatchModel &model, unsigned int component);
+
   /** A form on one tensor grid. */
   struct FormPart
   {
@@ -66,6 +78,15 @@ namespace SoftIGA::internal
   /** One part for K or M, and one for each softened direction of S. */
   std::vector<FormPart>
   form_parts(const PatchModel &model, Form form);
+
+  /**
+   * The same form to the order of the splines, for smooth coefficients, on far
+   * fewer points: those of spline_rule(), and along faces of factor_rule().
+   * Mass softness has a part for each direction, so products of two jumps are
+   * left out.
+   */
+  std::vector<FormPart>
+  lean_form_parts(const PatchModel &model, Form form);
 } // namespace SoftIGA::internal
 
 #endif

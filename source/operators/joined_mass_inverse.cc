@@ -60,14 +60,9 @@ namespace SoftIGA::internal
           diagonals[axis] = piece.lines[d].diagonal;
         }
 
-      const ParametricForm mass =
-        ParametricForm(patch, Form::mass)
-          .select([&](const ParametricForm::Term &term) {
-            return term.test == term.trial && term.test.order() == 0 &&
-                   term.test.component == component;
-          });
-      GridGeometry        geometry(patch.patch, grid);
-      std::vector<double> weights(grid[0].size());
+      const ParametricForm mass = own_mass(patch, component);
+      GridGeometry         geometry(patch.patch, grid);
+      std::vector<double>  weights(grid[0].size());
       for (int k = partition.begin; k < partition.end; ++k)
         for (std::size_t j = 0; j < grid[1].size(); ++j)
           {

@@ -1,29 +1,16 @@
 #include "operators/line_rule.h"
 
-#include <boost/math/special_functions/legendre.hpp>
-
 #include <algorithm>
 #include <cmath>
+
+#include "spline/spline_quadrature.h"
 
 namespace SoftIGA::internal
 {
   namespace
   {
-    /** The points and weights of Gauss's rule on [0, 1], ascending. */
-    std::vector<std::pair<double, double>>
-    gauss_points(const int n)
-    {
-      std::vector<std::pair<double, double>> rule;
-      for (const long double x : boost::math::legendre_p_zeros<long double>(n))
-        {
-          const long double slope  = boost::math::legendre_p_prime(n, x),
-                            weight = 1 / ((1 - x * x) * slope * slope);
-          rule.emplace_back((1 + x) / 2, weight);
-          if (x != 0)
-            rule.emplace(rule.begin(), (1 - x) / 2, weight);
-        }
-      return rule;
-    }
+    /** Longer runs would save few points, and cost Newton's method more. */
+    constexpr unsigned int elements_per_run = 12;
 
     void
     end_point(LineRule &rule, const double point, const double weight)
@@ -56,34 +43,40 @@ namespace SoftIGA::internal
     void
     add_face(LineRule          &rule,
              const SplineBasis &basis,
-             const SoftFace    &face,
-             const double       weight,
-             const double       boundary_factor)
+             const unsigned int b,
+             const double       width,
+             const double       weight)
     {
-      const KnotVector  &knots = basis.knot_vector();
-      const unsigned int p = basis.degree(), b = face.break_point,
-                         n = basis.n_elements();
-      const auto add_side = [&](const unsigned int element, const double sign) {
-        double             values[(max_degree + 1) * (max_degree + 1)];
-        const unsigned int order = basis.jump_order();
-        basis.evaluate(element, sign < 0. ? 1. : 0., order, values);
-        const double scale =
-          sign * std::pow(face.width / knots.width(element), order);
+      for (const auto &[function, value] : jump_at(basis, b, width))
         for (unsigned int k = 0; k < rule.shapes.size(); ++k)
-          for (unsigned int i = 0; i <= p; ++i)
-            rule.shapes[k].merge(knots.first_function(element) + i,
-                                 k == 0 ? scale * values[order * (p + 1) + i] :
-                                          0.);
-      };
-      if (b > 0 || basis.is_periodic())
-        add_side((b + n - 1) % n, -1.);
-      if (b < n)
-        add_side(b, 1.);
-      end_point(rule,
-                knots.break_points()[b],
-                face.at_boundary ? boundary_factor * weight : weight);
+          rule.shapes[k].merge(function, k == 0 ? value : 0.);
+      rule.reach = basis.jump_reach();
+      end_point(rule, basis.knot_vector().break_points()[b], weight);
     }
   } // namespace
+
+  Functional
+  jump_at(const SplineBasis &basis, const unsigned int b, const double width)
+  {
+    const KnotVector  &knots = basis.knot_vector();
+    const unsigned int p = basis.degree(), n = basis.n_elements(),
+                       order = basis.jump_order();
+    SparseRows jump;
+    const auto add_side = [&](const unsigned int element, const double sign) {
+      double values[(max_degree + 1) * (max_degree + 1)];
+      basis.evaluate(element, sign < 0. ? 1. : 0., order, values);
+      const double scale = sign * std::pow(width / knots.width(element), order);
+      for (unsigned int i = 0; i <= p; ++i)
+        jump.merge(knots.first_function(element) + i,
+                   scale * values[order * (p + 1) + i]);
+    };
+    if (b > 0 || basis.is_periodic())
+      add_side((b + n - 1) % n, -1.);
+    if (b < n)
+      add_side(b, 1.);
+    jump.end_row();
+    return {jump.row(0).begin(), jump.row(0).end()};
+  }
 
   LineRule::LineRule()
     : shapes(1)
@@ -152,15 +145,22 @@ namespace SoftIGA::internal
 
     for (unsigned int b = 0; b <= basis.n_elements(); ++b)
       {
+        const auto heavy    = softness.heavy.find(b);
+        const bool is_heavy = heavy != softness.heavy.end();
         if (face != basis.soft_faces().end() && face->break_point == b)
           {
-            add_face(rule,
-                     basis,
-                     *face,
-                     softness.eta * face->width,
-                     softness.boundary_factor);
+            double weight = softness.eta * face->width;
+            if (face->at_boundary)
+              weight *= softness.boundary_factor;
+            if (is_heavy)
+              weight += heavy->second *
+                        std::pow(basis.knot_vector().width(b) / face->width,
+                                 2 * basis.jump_order());
+            add_face(rule, basis, b, face->width, weight);
             ++face;
           }
+        else if (is_heavy)
+          add_face(rule, basis, b, basis.knot_vector().width(b), heavy->second);
         if (b < basis.n_elements())
           for (const auto &[s, weight] : gauss)
             add_point(rule, basis, b, s, weight * basis.knot_vector().width(b));
@@ -169,15 +169,14 @@ namespace SoftIGA::internal
   }
 
   TensorRule
-  gauss_rules(const TensorSpace  &space,
-              const unsigned int  n_points,
-              const unsigned int  order,
-              const MassSoftness &softness)
+  gauss_rules(const TensorSpace &space,
+              const unsigned int n_points,
+              const unsigned int order)
   {
     TensorRule rules;
     for (unsigned int d = 0; d < space.dimension(); ++d)
       rules[axis_of(d, space.dimension())] =
-        gauss_rule(space.basis(d), n_points, order, softness);
+        gauss_rule(space.basis(d), n_points, order);
     return rules;
   }
 
@@ -191,9 +190,66 @@ namespace SoftIGA::internal
     for (const SoftFace &face : basis.soft_faces())
       add_face(rule,
                basis,
-               face,
-               1. / std::pow(face.width, 2 * order - 1),
-               boundary_factor);
+               face.break_point,
+               face.width,
+               (face.at_boundary ? boundary_factor : 1.) *
+                 (1. / std::pow(face.width, 2. * order - 1.)));
+    return rule;
+  }
+
+  LineRule
+  spline_rule(const SplineBasis         &basis,
+              const unsigned int         order,
+              const std::vector<double> &rough_points,
+              const HeavyFaces          &heavy)
+  {
+    const KnotVector          &knots  = basis.knot_vector();
+    const std::vector<double> &breaks = knots.break_points();
+    const unsigned int         p      = basis.degree();
+    std::vector<unsigned int>  ends   = basis.kinks();
+    ends.insert(ends.end(), {0, basis.n_elements()});
+    for (const double xi : rough_points)
+      {
+        // A point inside an element makes that element a run of its own.
+        const unsigned int e = knots.find_element(xi);
+        const double       s = (xi - breaks[e]) / knots.width(e);
+        ends.insert(ends.end(),
+                    {s < 1. - 1e-9 ? e : e + 1, s > 1e-9 ? e + 1 : e});
+      }
+    std::sort(ends.begin(), ends.end());
+
+    const PointsAndWeights gauss = gauss_points(p + 1);
+    LineRule               rule(basis, order);
+    auto                   face = heavy.begin();
+    const auto add = [&](const unsigned int e, const double s, const double w) {
+      for (; face != heavy.end() && face->first <= e; ++face)
+        add_face(
+          rule, basis, face->first, knots.width(face->first), face->second);
+      add_point(rule, basis, e, s, w);
+    };
+    for (unsigned int first = 0, last = 0; first < basis.n_elements();
+         first = last)
+      {
+        const unsigned int left =
+          *std::upper_bound(ends.begin(), ends.end(), first) - first;
+        last =
+          first + left / ((left + elements_per_run - 1) / elements_per_run);
+
+        // A product of two derivatives has jump_order() - 1 - order continuous
+        // ones of its own.
+        const PointsAndWeights run =
+          spline_gauss_points({&breaks[first], &breaks[last] + 1},
+                              2 * p,
+                              2 * p + 1 + order - basis.jump_order());
+        for (const auto &[xi, weight] : run)
+          {
+            const unsigned int e = knots.find_element(xi);
+            add(e, (xi - breaks[e]) / knots.width(e), weight);
+          }
+        for (unsigned int e = first; e < last && run.empty(); ++e)
+          for (const auto &[s, weight] : gauss)
+            add(e, s, weight * knots.width(e));
+      }
     return rule;
   }
 

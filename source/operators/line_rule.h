@@ -1,9 +1,8 @@
 #ifndef softiga_operators_line_rule_h
 #define softiga_operators_line_rule_h
 
-#include <softiga/spline/tensor_space.h>
-
 #include "base/banded_matrix.h"
+#include "operators/patch_model.h"
 #include "operators/sparse_rows.h"
 
 namespace SoftIGA::internal
@@ -60,12 +59,12 @@ namespace SoftIGA::internal
 
   using TensorRule = std::array<LineRule, 3>;
 
-  /** How mass softness weights the softened faces. By default not at all. */
-  struct MassSoftness
-  {
-    double eta             = 0.;
-    double boundary_factor = 0.;
-  };
+  /** A linear functional of a 1D spline, by its factor for some B-splines. */
+  using Functional = std::vector<SparseRows::Entry>;
+
+  /** The jump at break point @p b, times @p width to the power of its order. */
+  Functional
+  jump_at(const SplineBasis &basis, unsigned int b, double width);
 
   /**
    * @p n_points Gauss points an element, with derivatives up to @p order, and
@@ -79,10 +78,9 @@ namespace SoftIGA::internal
 
   /** gauss_rule() in each direction. */
   TensorRule
-  gauss_rules(const TensorSpace  &space,
-              unsigned int        n_points,
-              unsigned int        order    = 1,
-              const MassSoftness &softness = {});
+  gauss_rules(const TensorSpace &space,
+              unsigned int       n_points,
+              unsigned int       order = 1);
 
   /**
    * The softened faces, with the weight h^(1 - 2 order) that they have in S
@@ -92,6 +90,19 @@ namespace SoftIGA::internal
   jump_rule(const SplineBasis &basis,
             double             boundary_factor,
             unsigned int       order = 1);
+
+  /**
+   * A rule that is exact for the products of two B-splines, or of derivatives
+   * up to @p order, with about (degree + 1 + order) / 2 points an element. It
+   * follows a weight as well as gauss_rule() does only if that is smooth
+   * between the kinks and the @p rough_points. Each of the @p heavy faces is
+   * one more point.
+   */
+  LineRule
+  spline_rule(const SplineBasis         &basis,
+              unsigned int               order,
+              const std::vector<double> &rough_points,
+              const HeavyFaces          &heavy);
 
   /**
    * Just enough Gauss points to see each spline. They crowd at ends and kinks,

@@ -21,7 +21,7 @@ namespace SoftIGA::internal
     {
       std::vector<const MassRow *> ours;
       for (const MassRow &row : rows)
-        if (row.component.value_or(component) == component)
+        if (row.component == component)
           ours.push_back(&row);
 
       const SplineBasis &basis = model.space.basis(d);

@@ -112,7 +112,7 @@ namespace SoftIGA::internal
                                const Form        form,
                                const MatrixSink &add)
   {
-    if (model.mass_eta == 0.)
+    if (!model.has_mass_jumps())
       return;
 
     const unsigned int dim = model.space.dimension();

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace SoftIGA::internal
 {
@@ -17,6 +18,22 @@ namespace SoftIGA::internal
     stiffness,
     softness,
     mass
+  };
+
+  /**
+   * By inner break point, the weight that the mass of one direction gives to
+   * the square of jump_at() there, for the width of the next element.
+   */
+  using HeavyFaces = std::map<unsigned int, double>;
+
+  /** How the mass of one direction weights its faces. By default not at all. */
+  struct MassSoftness
+  {
+    /** For the softened faces. */
+    double eta             = 0.;
+    double boundary_factor = 0.;
+
+    HeavyFaces heavy = {};
   };
 
   /** What holds one side of a patch. */
@@ -113,6 +130,27 @@ namespace SoftIGA::internal
     std::array<SideCondition, 6> sides = {};
 
     Region region = {};
+
+    /** By direction. They enter every mass factor, as mass softness does. */
+    std::array<HeavyFaces, 3> heavy_faces = {};
+
+    MassSoftness
+    mass_softness(const unsigned int direction) const
+    {
+      return {mass_eta, boundary_factor, heavy_faces[direction]};
+    }
+
+    bool
+    has_heavy_faces() const
+    {
+      return heavy_faces != std::array<HeavyFaces, 3>();
+    }
+
+    bool
+    has_mass_jumps() const
+    {
+      return mass_eta != 0. || has_heavy_faces();
+    }
 
     std::size_t
     n_unknowns() const

@@ -160,24 +160,27 @@ namespace SoftIGA::internal
   }
 
   LineFit
-  fit_line(const PatchModel &model, const unsigned int d)
+  fit_line(const PatchModel  &model,
+           const unsigned int d,
+           const unsigned int component)
   {
     const unsigned int order = model.equation.stiffness.order();
     const SplineBasis  basis = model.space.basis(d).without_conditions();
     const LineRule     rule  = gauss_rule(basis,
                                      basis.degree() + 1,
                                      order,
-                                     {model.mass_eta, model.boundary_factor}),
+                                     model.mass_softness(d)),
                    jumps     = jump_rule(basis, model.boundary_factor, order);
     const auto stiffness     = [&](const std::vector<double> &points) {
-      return exponentials(log_profiles(model.patch,
-                                       pure_terms(model, Form::stiffness, 0),
-                                       axis_of(d, model.space.dimension()),
-                                       points)[d]);
+      return exponentials(
+        log_profiles(model.patch,
+                     pure_terms(model, Form::stiffness, component),
+                     axis_of(d, model.space.dimension()),
+                     points)[d]);
     };
     LineFit fit{rule.points,
                 stiffness(rule.points),
-                mean_mass_weights(model, d, rule.points),
+                mean_mass_weights(model, d, rule.points, component),
                 {}};
     fit.factors = {rule.matrix(order, fit.stiffness),
                    jumps.matrix(0, stiffness(jumps.points)),
@@ -238,10 +241,7 @@ namespace SoftIGA::internal
         };
         const SplineBasis &basis = model.space.basis(d);
         const LineRule     rule =
-          gauss_rule(basis,
-                     basis.degree() + 1,
-                     1,
-                     {model.mass_eta, model.boundary_factor});
+          gauss_rule(basis, basis.degree() + 1, 1, model.mass_softness(d));
         factors.push_back({matrix(rule, 1, constants[d] * mass),
                            matrix(jump_rule(basis, model.boundary_factor),
                                   0,

@@ -34,7 +34,7 @@ namespace SoftIGA::internal
                     const std::vector<double> &points,
                     unsigned int               component = 0);
 
-  /** The 1D eigenproblem that stands for one direction of a scalar patch. */
+  /** The 1D eigenproblem that stands for one direction of a component. */
   struct LineFit
   {
     /** The points of the volume rule, and the averaged weights there. */
@@ -45,7 +45,9 @@ namespace SoftIGA::internal
   };
 
   LineFit
-  fit_line(const PatchModel &model, unsigned int direction);
+  fit_line(const PatchModel &model,
+           unsigned int      direction,
+           unsigned int      component);
 
   /**
    * For a box on which the equation falls into one for each direction, the

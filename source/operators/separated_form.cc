@@ -297,11 +297,9 @@ namespace SoftIGA::internal
            const MPI_Comm    communicator)
   {
     const ParametricForm parametric(model, form);
-    SeparatedForm        result{
-      grid_of(gauss_rules(model.space, model.space.degree() + 1, 0, {1., 1.})),
-      {},
-      {},
-      {}};
+    PatchModel           with_all_faces = model;
+    with_all_faces.mass_eta             = 1.;
+    SeparatedForm result{grid_of(volume_rules(with_all_faces, 0)), {}, {}, {}};
     if (model.is_uniform())
       {
         add_constant_terms(result, model, parametric);

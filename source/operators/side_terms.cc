@@ -18,9 +18,9 @@ namespace SoftIGA::internal
      * [output][component].
      */
     SurfaceTerm
-    side_term(const DomainModel                                     &model,
-              const PatchSide                                       &side,
-              const MassSoftness                                    &softness,
+    side_term(const DomainModel &model,
+              const PatchSide   &side,
+              const bool         is_softened,
               const std::function<SmallMatrix(const Coordinates &)> &root)
     {
       const unsigned int normal = side.side / 2, n = model.n_components();
@@ -30,7 +30,9 @@ namespace SoftIGA::internal
           gauss_rule(model.patches[side.patch].space.basis(face.directions[t]),
                      model.degree() + 1,
                      0,
-                     softness);
+                     is_softened ? model.patches[side.patch].mass_softness(
+                                     face.directions[t]) :
+                                   MassSoftness());
 
       const Bank  bank = Bank::of(model, side);
       SurfaceTerm term{{face}, {}, {}, {}};
@@ -77,17 +79,12 @@ namespace SoftIGA::internal
                 const ScalarField &coefficient)
     {
       // Along the side this is a mass, and is softened as those in K are.
-      const PatchModel  &patch = model.patches[side.patch];
-      const SpringWeight weight(patch, coefficient);
-      return side_term(model,
-                       side,
-                       {patch.mass_eta, patch.boundary_factor},
-                       [&](const Coordinates &xi) {
-                         SmallMatrix f = {};
-                         f[0][0] = f[1][1] = f[2][2] =
-                           std::sqrt(weight(side.side / 2, xi));
-                         return f;
-                       });
+      const SpringWeight weight(model.patches[side.patch], coefficient);
+      return side_term(model, side, true, [&](const Coordinates &xi) {
+        SmallMatrix f = {};
+        f[0][0] = f[1][1] = f[2][2] = std::sqrt(weight(side.side / 2, xi));
+        return f;
+      });
     }
   } // namespace
 
@@ -141,7 +138,7 @@ namespace SoftIGA::internal
     std::vector<SurfaceTerm> terms;
     for (const PatchSide &side :
          sides_with(model, &SideCondition::is_absorbing))
-      terms.push_back(side_term(model, side, {}, [&](Coordinates xi) {
+      terms.push_back(side_term(model, side, false, [&](Coordinates xi) {
         // The root of the mass weight times G_kk is Z times the area.
         const unsigned int k = side.side / 2;
         xi[k] += (1. - 1e-4) * (side.side % 2 - xi[k]);
@@ -159,55 +156,6 @@ namespace SoftIGA::internal
         return f;
       }));
     return terms;
-  }
-
-  LineRule
-  first_jump_rule(const SplineBasis &basis, const std::vector<Side> &ends)
-  {
-    const KnotVector                &knots = basis.knot_vector();
-    const std::vector<unsigned int> &kinks = basis.kinks();
-    const unsigned int n = basis.degree() + 1, order = basis.jump_order();
-    LineRule           rule(basis, 0);
-    rule.reach = basis.jump_reach();
-    for (const Side end : ends)
-      {
-        const unsigned int last = basis.n_elements() - 1,
-                           knot = end == Side::right ? 1 : last;
-        if (std::count(kinks.begin(), kinks.end(), knot) > 0 || last == 0)
-          continue;
-        const double width = knots.width(end == Side::right ? 0 : last);
-        for (const unsigned int element : {knot - 1, knot})
-          {
-            double values[(max_degree + 1) * (max_degree + 1)];
-            basis.evaluate(element, element < knot ? 1. : 0., order, values);
-            const double scale = (element < knot ? -1. : 1.) *
-                                 std::pow(width / knots.width(element), order);
-            for (unsigned int i = 0; i < n; ++i)
-              rule.shapes[0].merge(knots.first_function(element) + i,
-                                   scale * values[order * n + i]);
-          }
-        rule.shapes[0].end_row();
-        rule.points.push_back(knots.break_points()[knot]);
-        rule.weights.push_back(width);
-      }
-    return rule;
-  }
-
-  SurfaceTerm
-  side_mass_term(const DomainModel &model,
-                 const PatchSide   &side,
-                 const Functional  &functional,
-                 const double       weight)
-  {
-    SurfaceTerm term = side_term(model, side, {}, [&](const Coordinates &xi) {
-      SmallMatrix f = {};
-      f[0][0] = f[1][1] = f[2][2] =
-        std::sqrt(weight * PointWeights(model.patches[side.patch], xi).mass);
-      return f;
-    });
-    for (SurfaceTerm::Trace &trace : term.traces)
-      trace.functional = functional;
-    return term;
   }
 
   DomainModel

@@ -36,24 +36,7 @@ namespace SoftIGA::internal
   std::vector<SurfaceTerm>
   dashpot_terms(const DomainModel &model);
 
-  /**
-   * The jump at the first knot from each of the @p ends, which are named as
-   * their banks are, times the width of the end's
-   * element to the power of its order. That width is the weight. There is no
-   * point for an end whose first knot is a kink.
-   */
-  LineRule
-  first_jump_rule(const SplineBasis &basis, const std::vector<Side> &ends);
 
-  /**
-   * The square of a @p functional across a @p side, times a @p weight and the
-   * mass weight on that side, for each component.
-   */
-  SurfaceTerm
-  side_mass_term(const DomainModel &model,
-                 const PatchSide   &side,
-                 const Functional  &functional,
-                 double             weight);
 
   /**
    * Frees each robin side on which the @p coefficient vanishes throughout, so

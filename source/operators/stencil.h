@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "operators/patch_model.h"
+#include "operators/slab_product.h"
 
 namespace SoftIGA::internal
 {
@@ -12,7 +12,7 @@ namespace SoftIGA::internal
   inline unsigned int
   n_jumps(const PatchModel &model, const Form form)
   {
-    return model.mass_eta != 0. ? 3 : (form == Form::softness ? 1 : 0);
+    return model.has_mass_jumps() ? 3 : (form == Form::softness ? 1 : 0);
   }
 
   /** From unknown i to j of @p n, the short way round if @p periodic. */
@@ -96,26 +96,14 @@ namespace SoftIGA::internal
     std::vector<unsigned int> indices;
   };
 
-  /** The most vectors that one pass over a matrix serves. */
-  constexpr unsigned int vectors_per_pass = 16;
-
-  /** Gives plane k of a component of a vector, or null past the last. */
-  using PlaneFinder = std::function<double *(int k, int component, int vector)>;
-
   /**
-   * Multiplies the stored entries of the planes [begin, end), and their mirror
-   * images, with @p n_vectors vectors. @p values points to plane @p begin.
-   * The @p source and the @p target are asked for up to reach[2] planes past
-   * @p end, whose results are partial sums.
+   * Multiplies the stored entries of a @p slab, and their mirror images.
+   * @p values points to its first plane.
    */
   void
-  multiply_planes(const Stencil     &stencil,
-                  const double      *values,
-                  int                begin,
-                  int                end,
-                  unsigned int       n_vectors,
-                  const PlaneFinder &source,
-                  const PlaneFinder &target);
+  multiply_planes(const Stencil &stencil,
+                  const double  *values,
+                  const Slab    &slab);
 
 } // namespace SoftIGA::internal
 

@@ -273,14 +273,11 @@ namespace SoftIGA::internal
   } // namespace
 
   void
-  multiply_planes(const Stencil     &stencil,
-                  const double      *values,
-                  const int          begin,
-                  const int          end,
-                  const unsigned int n_vectors,
-                  const PlaneFinder &source,
-                  const PlaneFinder &target)
+  multiply_planes(const Stencil &stencil,
+                  const double  *values,
+                  const Slab    &slab)
   {
+    const auto &[begin, end, n_vectors, source, target] = slab;
     Ring      ring(stencil, n_vectors);
     const int reach = stencil.reach[2];
     for (int k = begin - reach; k < end + reach; ++k)

@@ -6,8 +6,7 @@
 
 namespace SoftIGA::internal
 {
-  /** A linear functional of a 1D spline, by its factor for some B-splines. */
-  using Functional = std::vector<SparseRows::Entry>;
+
 
   /**
    * A sum of squares over the points q of a surface across a patch,

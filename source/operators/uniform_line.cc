@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "base/dense_matrix.h"
-#include "operators/side_terms.h"
+#include "operators/line_rule.h"
 
 namespace SoftIGA::internal
 {
@@ -129,10 +129,11 @@ namespace SoftIGA::internal
     const SplineBasis basis = basis_of(*this, BoundaryCondition::dirichlet);
     const Factors     line  = matrices_of(*this, basis);
 
-    const ScaledTop top_with{
-      line.stiffness.plus(-eta, line.softness),
-      line.mass,
-      first_jump_rule(basis, {Side::right, Side::left}).matrix(0, {1., 1.})};
+    const LineRule jumps = gauss_rule(
+      basis, 0, 0, {0., 0., {{1, 1.}, {basis.n_elements() - 1, 1.}}});
+    const ScaledTop top_with{line.stiffness.plus(-eta, line.softness),
+                             line.mass,
+                             jumps.matrix(0, {1., 1.})};
 
     // More than thirty times the superconvergent eta would sink a mode into the
     // lower half of the spectrum.

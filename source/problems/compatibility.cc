@@ -84,7 +84,9 @@ namespace SoftIGA::internal
         elements[dim - 1] / std::pow(setup.model.patches.size(), 1. / dim);
       const auto finer_balance = [&](const unsigned int degree) {
         const DomainModel finer = subdivided(setup.model, degree, n);
-        return balance_of(static_load(finer, setup, communicator), mode, finer);
+        return balance_of(whole_load(finer, setup, 0., communicator),
+                          mode,
+                          finer);
       };
       const Balance best   = finer_balance(4);
       double        spread = 0.;

@@ -10,7 +10,6 @@
 #include "operators/preconditioners.h"
 #include "operators/separable_fit.h"
 #include "operators/stencil.h"
-#include "problems/assembler.h"
 #include "problems/mesh_lines.h"
 #include "problems/softness_choice.h"
 #include "problems/springs.h"
@@ -81,7 +80,7 @@ namespace SoftIGA::internal
                                  const double   n_vectors,
                                  const MPI_Comm communicator,
                                  Observer      &observer,
-                                 const bool     keeps_flux_term)
+                                 const Products products)
     : setup(setup)
     , model(setup.model)
     , communicator(with_memory(setup, n_vectors, 0., communicator))
@@ -122,9 +121,10 @@ namespace SoftIGA::internal
     if (factors.empty() || settings.problem != ProblemType::eigenvalue ||
         settings.output.matrices)
       {
-        const Assembler assemble(model, system, settings.solver.assembly);
+        const Assembler assemble(
+          model, system, settings.solver.assembly, products, is_soft);
         summary.assembly = assemble.path();
-        with_memory(setup, n_vectors, assemble.memory(is_soft), communicator);
+        with_memory(setup, n_vectors, assemble.memory(), communicator);
 
         // K is freed before M is made, so that only two matrices ever coexist.
         std::shared_ptr<FormMatrix> matrix = assemble(Form::stiffness);
@@ -143,21 +143,10 @@ namespace SoftIGA::internal
         mass = unscaled_mass = assemble(Form::mass);
       }
 
-    // A side whose data change in time does not meet the conditions on which
-    // the scaling rests.
-    if (setup.scales_mass() && !(model.has_fixed_side() &&
-                                 setup.data.boundary_values.depends_on_time()))
+    if (setup.scaling_plan)
       {
         Parallel::collectively(communicator, [&] {
-          scaling = MassScaling(
-            model,
-            summary.eta,
-            [&](const SideCondition &side) {
-              return side.fixes(model.n_components()) ||
-                     !setup.data.boundary_flux.depends_on_time();
-            },
-            settings.equation.robin_coefficient,
-            settings.problem == ProblemType::wave && !keeps_flux_term);
+          scaling = MassScaling(model, *setup.scaling_plan, summary.eta);
         });
 
         if (!scaling.terms.empty())

@@ -5,11 +5,14 @@
 
 #include "base/banded_matrix.h"
 #include "operators/mass_scaling.h"
+#include "problems/assembler.h"
 #include "problems/stiffness_inverse.h"
 #include "solvers/largest_eigenvalue.h"
 
 namespace SoftIGA::internal
 {
+
+
   /**
    * The pencil that a run solves with, (K - eta S, M), and its preconditioners.
    * All methods, equations and assembly paths end up here.
@@ -20,14 +23,13 @@ namespace SoftIGA::internal
     /**
      * Collective. Checks the memory, assembles, and settles eta against the
      * coercivity limit. The problem will hold @p n_vectors work vectors. The
-     * @p setup must outlive this. A wave's mass lacks the flux term, unless it
-     * @p keeps_flux_term.
+     * @p setup must outlive this.
      */
     Discretization(const Setup &setup,
                    double       n_vectors,
                    MPI_Comm     communicator,
                    Observer    &observer,
-                   bool         keeps_flux_term = false);
+                   Products     products = Products::any);
 
     const Setup       &setup;
     const DomainModel &model;

@@ -168,21 +168,52 @@ namespace SoftIGA::internal
 
   InitialData
   project_initial_data(const Discretization &discretization,
-                       InverseMass          &mass,
+                       const WaveMass       &masses,
+                       WaveForcing          &forcing,
+                       const TimeGrid       &grid,
                        Observer             &observer)
   {
-    const DomainModel &model   = discretization.model;
-    const ProblemData &given   = discretization.setup.data;
-    const auto         project = [&](const Data &data) {
-      DistributedVector projection(discretization.system.layout());
-      if (data.is_zero())
+    const Setup       &setup  = discretization.setup;
+    const DomainModel &model  = discretization.model;
+    const System      &system = discretization.system;
+    const ProblemData &given  = setup.data;
+
+    // A projection with heavy faces would flatten the jumps there, which modes
+    // do not. The remainder is orthogonal only with them.
+    const DomainModel              light = without_heavy_faces(model);
+    std::unique_ptr<Matrix>        light_mass;
+    std::optional<AccurateInverse> light_inverse;
+    const auto                     inverse = [&]() -> InverseMass                     &{
+      if (!model.has_heavy_faces())
+        return masses.for_projections();
+      if (!light_mass)
+        {
+          light_mass = Assembler(light,
+                                 system,
+                                 setup.settings.solver.assembly,
+                                 wave_products(setup))(Form::mass);
+          light_inverse.emplace(setup, light, system, *light_mass);
+        }
+      return *light_inverse->inverse;
+    };
+
+    const auto project = [&](const Data                &data,
+                             const std::vector<double> &remainder) {
+      const bool has_remainder = model.has_heavy_faces() && !remainder.empty();
+      DistributedVector projection(system.layout());
+      if (data.is_zero() && !has_remainder)
         return projection;
-      mass.solve(projection,
-                 discretization.system.to_unknowns(integrate_over_domain(
-                   model, data, 0., true, discretization.communicator)));
+      std::vector<double> load =
+        integrate_over_domain(model, data, 0., true, system.communicator());
+      if (has_remainder)
+        add_scaled(
+          load,
+          -1.,
+          apply_form(light, Form::mass, remainder, system.communicator()));
+      inverse().solve(projection, system.to_unknowns(load));
 
       // Elsewhere the choice of strong removal has drawn a warning already.
-      if (!discretization.setup.scales.empty())
+      if (!setup.scales.empty())
         check_strong_conditions(model.patches[0],
                                 data.on(model.patches[0], 0),
                                 data.entry,
@@ -191,8 +222,9 @@ namespace SoftIGA::internal
       return projection;
     };
 
-    InitialData data = {project(given.initial_displacement),
-                        project(given.initial_velocity)};
+    InitialData data = {
+      project(given.initial_displacement, forcing.remainder(0.)),
+      project(given.initial_velocity, forcing.remainder_rate(0., grid))};
 
     // The tail of a pulse to come is no jump.
     const double size = std::max(largest_entry(data.displacement),

@@ -1,12 +1,12 @@
 #ifndef softiga_problems_initial_data_h
 #define softiga_problems_initial_data_h
 
-#include "problems/discretization.h"
-#include "solvers/inverse_mass.h"
+#include "problems/wave_forcing.h"
+#include "problems/wave_mass.h"
 
 namespace SoftIGA::internal
 {
-  /** Mass projections on the space with zero boundary values. */
+  /** The w and the w' of WaveForcing at time zero. */
   struct InitialData
   {
     DistributedVector displacement;
@@ -17,8 +17,10 @@ namespace SoftIGA::internal
   InitialData
   project_initial_data(const Discretization &discretization,
 
-                       InverseMass &mass,
-                       Observer    &observer);
+                       const WaveMass &masses,
+                       WaveForcing    &forcing,
+                       const TimeGrid &grid,
+                       Observer       &observer);
 } // namespace SoftIGA::internal
 
 #endif

@@ -40,17 +40,18 @@ namespace SoftIGA::internal
   }
 
   std::vector<double>
-  static_load(const DomainModel &model,
-              const Setup       &setup,
-              const MPI_Comm     communicator)
+  whole_load(const DomainModel &model,
+             const Setup       &setup,
+             const double       time,
+             const MPI_Comm     communicator)
   {
     std::vector<double> load =
-      applied_load(model, setup.data, 0., communicator);
+      applied_load(model, setup.data, time, communicator);
     for (const PointSource &source :
          point_sources(model,
                        setup.settings.equation.point_sources,
                        setup.data.point_strength))
-      source.add(load, source.strength({}));
+      source.add(load, source.strength({}, time));
     return load;
   }
 

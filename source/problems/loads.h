@@ -23,11 +23,13 @@ namespace SoftIGA::internal
                double             time,
                MPI_Comm           communicator);
 
-  /** The whole load of a source problem, on its own @p model or a finer one. */
+  /** The same with the point sources, on the setup's @p model or a finer one.
+   */
   std::vector<double>
-  static_load(const DomainModel &model,
-              const Setup       &setup,
-              MPI_Comm           communicator);
+  whole_load(const DomainModel &model,
+             const Setup       &setup,
+             double             time,
+             MPI_Comm           communicator);
 
   /** K - eta S applied to a spline that may have boundary values. */
   std::vector<double>

@@ -61,12 +61,11 @@ namespace SoftIGA
     Implementation(const Settings &settings,
                    const MPI_Comm  communicator,
                    Observer       &observer)
-      : setup(as_problem(settings, ProblemType::wave), observer)
-      , discretization(setup,
-                       0.,
-                       communicator,
-                       observer,
-                       settings.problem != ProblemType::wave)
+      : setup(as_problem(settings, ProblemType::wave),
+              observer,
+              Fallback::mass_scaling,
+              settings.problem == ProblemType::wave)
+      , discretization(setup, 0., communicator, observer)
     {
     }
 
@@ -155,7 +154,7 @@ namespace SoftIGA
   {
     const Discretization   &parts = implementation->discretization;
     const DistributedVector owned = parts.system.to_unknowns(
-      applied_load(parts.model, parts.setup.data, time, parts.communicator));
+      whole_load(parts.model, parts.setup, time, parts.communicator));
     return {owned.data(), owned.data() + owned.local_size()};
   }
 
@@ -220,7 +219,9 @@ namespace SoftIGA
       plain(plain_model, system, std::nullopt);
     const MassScaling scaling =
       bases[0].outlier_removal() == OutlierRemoval::mass_scaling ?
-        MassScaling(model, eta, [](const SideCondition &) { return true; }) :
+        MassScaling(model,
+                    {model, [](const SideCondition &) { return true; }},
+                    eta) :
         MassScaling();
     const auto          soft_mass = soft(Form::mass);
     const SurfaceMatrix scaled(model, system, scaling.terms, soft_mass.get());

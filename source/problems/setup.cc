@@ -9,6 +9,7 @@
 #include "problems/load_check.h"
 #include "problems/mesh_lines.h"
 
+
 namespace SoftIGA::internal
 {
   namespace
@@ -67,11 +68,30 @@ namespace SoftIGA::internal
         return {};
       return separation_constants(model.patches[0]);
     }
+
+    ScalingPlan
+    plan_scaling(const Setup &setup, const bool inverts_mass)
+    {
+      // A side whose data change in time does not meet the conditions on which
+      // modal scaling and the flux term rest.
+      const DomainModel &model = setup.model;
+      if (model.has_fixed_side() &&
+          setup.data.boundary_values.depends_on_time())
+        return {model.patches.size(), inverts_mass};
+      return {model,
+              [&](const SideCondition &side) {
+                return side.fixes(model.n_components()) ||
+                       !setup.data.boundary_flux.depends_on_time();
+              },
+              setup.settings.equation.robin_coefficient,
+              inverts_mass};
+    }
   } // namespace
 
-  Setup::Setup(const Settings &settings,
-               Observer       &observer,
-               const Fallback  fallback)
+  Setup::Setup(const Settings           &settings,
+               Observer                 &observer,
+               const Fallback            fallback,
+               const std::optional<bool> inverts_mass)
     : settings(settings)
     , model(without_slack_springs(make_model(settings, fallback, observer),
                                   settings.equation.robin_coefficient))
@@ -93,6 +113,13 @@ namespace SoftIGA::internal
                            "Only a wave can have absorbing sides. Make them "
                            "free, fixed or robin, or set Problem = wave.");
     warn_of_unresolved_loads(*this, observer);
+
+    if (scales_mass())
+      scaling_plan = plan_scaling(*this,
+                                  inverts_mass.value_or(settings.problem ==
+                                                        ProblemType::wave));
+    if (scaling_plan && scaling_plan->is_kronecker)
+      add_heavy_faces(model, *scaling_plan);
   }
 
   bool

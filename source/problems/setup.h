@@ -7,6 +7,7 @@
 
 #include "operators/data.h"
 #include "operators/null_space.h"
+#include "operators/scaling_plan.h"
 #include "problems/make_model.h"
 
 namespace SoftIGA::internal
@@ -27,15 +28,20 @@ namespace SoftIGA::internal
    */
   struct Setup
   {
-    /** Throws InputError unless the @p settings are valid. */
-    Setup(const Settings &settings,
-          Observer       &observer,
-          Fallback        fallback = Fallback::mass_scaling);
+    /**
+     * Throws InputError unless the @p settings are valid. The run
+     * @p inverts_mass in every step if it is a wave, unless that says
+     * otherwise.
+     */
+    Setup(const Settings     &settings,
+          Observer           &observer,
+          Fallback            fallback     = Fallback::mass_scaling,
+          std::optional<bool> inverts_mass = {});
 
     Setup(const Setup &) = delete;
 
     const Settings              settings;
-    const DomainModel           model;
+    DomainModel                 model;
     const Numbering             numbering;
     const std::vector<NullMode> null_modes;
     const ProblemData           data;
@@ -45,6 +51,9 @@ namespace SoftIGA::internal
      * separation_constants(). Otherwise empty.
      */
     const std::vector<double> scales;
+
+    /** If the run scales its mass. */
+    std::optional<ScalingPlan> scaling_plan;
 
     /** Whether the solvers work on those 1D problems. */
     bool

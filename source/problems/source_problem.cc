@@ -61,7 +61,7 @@ namespace SoftIGA
       RunSummary            summary  = discretization.summary;
 
       const Stopwatch     load_time;
-      std::vector<double> load = static_load(model, setup, communicator),
+      std::vector<double> load = whole_load(model, setup, 0., communicator),
                           lifting;
       if (floats)
         require_compatible_data(setup, load, communicator, observer);

@@ -41,10 +41,11 @@ namespace SoftIGA::internal
       explicit PlainForms(const Discretization &discretization)
         : discretization(discretization)
         , plain(with_plain_mass(discretization.model))
+        , has_mass_jumps(discretization.summary.mass_eta != 0. ||
+                         discretization.model.has_heavy_faces())
       {
         // Kronecker factors cost less to make than a sweep of quadrature.
-        if (discretization.summary.mass_eta != 0. &&
-            discretization.summary.assembly == Assembly::tensor_product)
+        if (discretization.summary.assembly == Assembly::tensor_product)
           assemble.emplace(plain,
                            discretization.system,
                            discretization.setup.settings.solver.assembly);
@@ -58,12 +59,14 @@ namespace SoftIGA::internal
       {
         std::vector<double> spline = discretization.system.to_coefficients(x);
         add_scaled(spline, 1., remainder);
-        if (discretization.summary.mass_eta == 0.)
-          return 1. + discretization.summary.eta *
-                        integral(Form::softness, spline) / soft;
-        return ((assemble && remainder.empty() ?
-                   energy(*(*assemble)(Form::stiffness), x) :
-                   integral(Form::stiffness, spline)) +
+        const auto energy_in = [&](const Form form) {
+          return assemble && remainder.empty() ? energy(*(*assemble)(form), x) :
+                                                 integral(form, spline);
+        };
+        if (!has_mass_jumps)
+          return 1. +
+                 discretization.summary.eta * energy_in(Form::softness) / soft;
+        return (energy_in(Form::stiffness) +
                 dot(spline, spring_load(discretization.setup, spline))) /
                soft;
       }
@@ -73,7 +76,7 @@ namespace SoftIGA::internal
       mass_ratio(const DistributedVector &x) const
       {
         double mass = 0.;
-        if (discretization.summary.mass_eta == 0.)
+        if (!has_mass_jumps)
           mass = energy(*discretization.unscaled_mass, x);
         else if (assemble)
           mass = energy(*(*assemble)(Form::mass), x);
@@ -91,6 +94,7 @@ namespace SoftIGA::internal
 
       const Discretization    &discretization;
       const DomainModel        plain;
+      const bool               has_mass_jumps;
       std::optional<Assembler> assemble;
     };
   } // namespace

@@ -246,19 +246,24 @@ namespace SoftIGA::internal
   std::vector<double>
   WaveForcing::remainder_rate(const double time, const TimeGrid &grid) const
   {
+    if (!lifting || !boundary_values.depends_on_time())
+      return {};
+
+    // A parabola through three times, which stay within the run.
     const double delta  = 1e-4 * grid.step(),
-                 before = std::max(time - delta, 0.),
-                 after  = std::min(time + delta, grid.end_time),
-                 scale  = 1. / (after - before);
+                 middle = std::clamp(time, delta, grid.end_time - delta),
+                 s      = (time - middle) / delta;
     std::vector<double> rate(discretization.model.first_coefficients().back());
-    for (const auto &[amplitude, part] : remainder_terms)
-      add_scaled(rate,
-                 scale * (amplitude({}, after) - amplitude({}, before)),
-                 part.coefficients);
-    if (remainder_terms.empty())
+    for (const auto &[at, share] : {std::pair(middle - delta, s - 0.5),
+                                    {middle, -2. * s},
+                                    {middle + delta, s + 0.5}})
       {
-        add_scaled(rate, scale, lift(boundary_values, after));
-        add_scaled(rate, -scale, lift(boundary_values, before));
+        for (const auto &[amplitude, part] : remainder_terms)
+          add_scaled(rate,
+                     share / delta * amplitude({}, at),
+                     part.coefficients);
+        if (remainder_terms.empty() && share != 0.)
+          add_scaled(rate, share / delta, lift(boundary_values, at));
       }
     return rate;
   }

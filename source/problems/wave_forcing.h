@@ -41,6 +41,11 @@ namespace SoftIGA::internal
     const std::vector<double> &
     remainder(double time);
 
+    /** The coefficients of r', by a difference within the run's time. Empty if
+     * r is constant. */
+    std::vector<double>
+    remainder_rate(double time, const TimeGrid &grid) const;
+
     /** The energy of w + r less that of w, at the time of the stepper's. */
     double
     remainder_energy(const TimeIntegrator &stepper, const TimeGrid &grid);
@@ -75,9 +80,7 @@ namespace SoftIGA::internal
     std::shared_ptr<const Remainder>
     remainder_at(double time);
 
-    /** The coefficients of r', by a difference within the run's time. */
-    std::vector<double>
-    remainder_rate(double time, const TimeGrid &grid) const;
+
 
     const Discretization          &discretization;
     InverseMass                   &mass;

@@ -127,11 +127,37 @@ namespace SoftIGA::internal
             errors[k / 2] * errors[(k + 1) / 2] <= tolerance)
           return std::make_unique<CorrectedInverseMass>(mass,
                                                         preconditioner,
-                                                        k,
-                                                        contraction);
+                                                        k);
       return nullptr;
     }
   } // namespace
+
+  Products
+  wave_products(const Setup &setup)
+  {
+
+
+    // Boundary values are lifted by the full rule, which the matrices must
+    // match.
+    const std::vector<Data ProblemData::*> acting = acting_data(setup);
+    const bool                             is_lifted =
+      std::count(acting.begin(), acting.end(), &ProblemData::boundary_values) >
+      0;
+    return is_pinned(setup) || is_lifted ? Products::single :
+                                           Products::single_to_order;
+  }
+
+  AccurateInverse::AccurateInverse(const Setup       &setup,
+                                   const DomainModel &model,
+                                   const System      &system,
+                                   const Matrix      &mass)
+    : preconditioner(make_mass_preconditioner(model, system, mass))
+    , inverse(make_accurate(setup,
+                            mass,
+                            *preconditioner,
+                            noise_errors(mass, *preconditioner, 1)[1]))
+  {
+  }
 
   WaveMass::WaveMass(const Discretization &discretization)
     : discretization(discretization)
@@ -149,6 +175,7 @@ namespace SoftIGA::internal
       {
         // The ratios rise towards the norm of E, until rounding sets in.
         double contraction = 0.;
+
         for (std::size_t j = 1; j < errors.size(); ++j)
           contraction = std::max(contraction, errors[j] / errors[j - 1]);
         if (auto corrected = make_corrected(discretization, contraction))
@@ -156,18 +183,12 @@ namespace SoftIGA::internal
       }
 
     if (discretization.mass != discretization.unscaled_mass)
-      {
-        const Matrix &unscaled = *discretization.unscaled_mass;
-        unscaled_preconditioner =
-          make_mass_preconditioner(discretization.model,
-                                   discretization.system,
-                                   unscaled);
-        projecting =
-          make_accurate(setup,
-                        unscaled,
-                        *unscaled_preconditioner,
-                        noise_errors(unscaled, *unscaled_preconditioner, 1)[1]);
-      }
+      projecting = unscaled
+                     .emplace(setup,
+                              discretization.model,
+                              discretization.system,
+                              *discretization.unscaled_mass)
+                     .inverse;
   }
 
   LargestEigenvalue

@@ -6,6 +6,25 @@
 
 namespace SoftIGA::internal
 {
+  /** What the wave of this @p setup asks of its matrices. */
+  Products
+  wave_products(const Setup &setup);
+
+  /** The inverse to rounding of an unscaled @p mass of the wave of a @p setup.
+   */
+  class AccurateInverse
+  {
+  public:
+    /** Collective. The arguments must outlive this. */
+    AccurateInverse(const Setup       &setup,
+                    const DomainModel &model,
+                    const System      &system,
+                    const Matrix      &mass);
+
+    const std::unique_ptr<Operator>    preconditioner;
+    const std::shared_ptr<InverseMass> inverse;
+  };
+
   /**
    * The inverse masses of a wave. Each is the cheapest that passes a check
    * against the true matrix: the preconditioner itself, a fixed number of
@@ -37,8 +56,9 @@ namespace SoftIGA::internal
     lambda_max() const;
 
   private:
-    const Discretization        &discretization;
-    std::unique_ptr<Operator>    unscaled_preconditioner;
+    const Discretization          &discretization;
+    std::optional<AccurateInverse> unscaled;
+
     std::shared_ptr<InverseMass> stepping, projecting;
   };
 } // namespace SoftIGA::internal

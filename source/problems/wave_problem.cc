@@ -102,8 +102,7 @@ namespace SoftIGA
         , grid{settings.time.end_time, run.n_steps}
         , snapshot_steps(plan_snapshots(settings.output.snapshots, run.n_steps))
         , mass(&masses.for_steps())
-        , unscaled_mass(&masses.for_projections())
-        , forcing(discretization, *unscaled_mass)
+        , forcing(discretization, masses.for_projections())
       {
         const double bound = run.lambda_max * (1. + run.lambda_max_uncertainty);
         if (run.order == spectral_order)
@@ -136,8 +135,8 @@ namespace SoftIGA
         if (hooks.resume_from)
           resume();
         else
-          initial.emplace(
-            project_initial_data(discretization, *unscaled_mass, observer));
+          initial.emplace(project_initial_data(
+            discretization, masses, forcing, grid, observer));
         const double start_up = working_seconds();
 
         Stopwatch unsaved;
@@ -425,14 +424,14 @@ namespace SoftIGA
       Observer             &observer;
       const WaveHooks      &hooks;
 
-      const Stopwatch                clock{};
-      double                         seconds_in_hooks = 0.;
-      const Probes                   probes;
-      const WaveMass                 masses;
-      WaveCheckpoint                 run;
-      const TimeGrid                 grid;
-      const std::vector<std::size_t> snapshot_steps;
-      InverseMass *const mass, *const unscaled_mass;
+      const Stopwatch                 clock{};
+      double                          seconds_in_hooks = 0.;
+      const Probes                    probes;
+      const WaveMass                  masses;
+      WaveCheckpoint                  run;
+      const TimeGrid                  grid;
+      const std::vector<std::size_t>  snapshot_steps;
+      InverseMass *const              mass;
       WaveForcing                     forcing;
       std::optional<WaveDamping>      damping;
       std::unique_ptr<TimeIntegrator> stepper;
@@ -465,7 +464,8 @@ namespace SoftIGA
                                              SpectralScheme::max_snapshots) :
                             0.),
         communicator,
-        observer);
+        observer,
+        wave_products(chosen));
       return WaveRun(chosen.settings, discretization, order, observer, hooks)
         .solve();
     };

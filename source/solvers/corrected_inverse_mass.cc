@@ -1,8 +1,11 @@
 #include "solvers/corrected_inverse_mass.h"
 
+#include <softiga/base/exceptions.h>
+
 #include <cmath>
 
 #include "base/vector_operations.h"
+
 
 namespace SoftIGA::internal
 {
@@ -29,29 +32,20 @@ namespace SoftIGA::internal
 
   CorrectedInverseMass::CorrectedInverseMass(const Operator    &mass,
                                              const Operator    &preconditioner,
-                                             const unsigned int n_sweeps,
-                                             const double       contraction)
+                                             const unsigned int n_sweeps)
     : mass(mass)
     , preconditioner(preconditioner)
     , n_sweeps(n_sweeps)
-    , n_terms(static_cast<unsigned int>(std::log(1e-8) /
-                                        (n_sweeps * std::log(contraction))))
     , image(mass.layout())
     , correction(mass.layout())
   {
-  }
-
-  const Operator &
-  CorrectedInverseMass::matrix() const
-  {
-    return series;
   }
 
   void
   CorrectedInverseMass::solve(DistributedVector &x, const DistributedVector &b)
   {
     preconditioner.vmult(x, b);
-    for (unsigned int sweep = 1; sweep < n_sweeps; ++sweep)
+    for (unsigned int k = 1; k < n_sweeps; ++k)
       {
         mass.vmult(image, x);
         combine(image, 1., b, -1., image);
@@ -60,29 +54,31 @@ namespace SoftIGA::internal
       }
   }
 
-  const Layout &
-  CorrectedInverseMass::Series::layout() const
+  double
+  CorrectedInverseMass::square(const DistributedVector &v)
   {
-    return inverse.mass.layout();
-  }
-
-  void
-  CorrectedInverseMass::Series::vmult(MultiVector       &dst,
-                                      const MultiVector &src) const
-  {
-    inverse.mass.vmult(dst, src);
-    for (unsigned int v = 0; v < src.n_columns(); ++v)
+    // This finds the z whose solve() is v, with M for a preconditioner. The sum
+    // is v.z, whose error is the square of the residual.
+    DistributedVector residual = v, direction(v.layout()), next(v.layout());
+    double            sum = 0., previous = 1.;
+    for (unsigned int k = 0; k < 200; ++k)
       {
-        // The term is M E^j x, and M E = (I - M P) M.
-        MultiVector sum = dst.view(v), term(sum);
-        for (unsigned int j = 1; j <= inverse.n_terms * inverse.n_sweeps; ++j)
-          {
-            inverse.preconditioner.vmult(inverse.correction, term);
-            inverse.mass.vmult(inverse.image, inverse.correction);
-            combine(term, 1., term, -1., inverse.image);
-            if (j % inverse.n_sweeps == 0)
-              combine(sum, 1., sum, 1., term);
-          }
+        mass.vmult(next, residual);
+        const double size = dot(residual, next);
+        if (!std::isfinite(size))
+          return size;
+        if (size <= std::max(1e-12 * sum, 1e-280))
+          return sum;
+        combine(direction, k == 0 ? 0. : size / previous, direction, 1., next);
+        solve(next, direction);
+        const double step = size / dot(direction, next);
+        if (!(step > 0.))
+          break;
+        sum += step * size;
+        combine(residual, 1., residual, -step, next);
+        previous = size;
       }
+    throw RunError("The inverse mass is not positive. Use a finer or a less "
+                   "distorted mesh.");
   }
 } // namespace SoftIGA::internal

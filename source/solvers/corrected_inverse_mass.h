@@ -25,42 +25,27 @@ namespace SoftIGA::internal
   class CorrectedInverseMass : public InverseMass
   {
   public:
-    /** E has about the norm @p contraction, whose power k must be small. */
     CorrectedInverseMass(const Operator &mass,
                          const Operator &preconditioner,
-                         unsigned int    n_sweeps,
-                         double          contraction);
+                         unsigned int    n_sweeps);
 
-    /** M (I + E^k + E^2k + ...), to eight digits on the worst vector. */
     const Operator &
-    matrix() const override;
+    matrix() const override
+    {
+      return mass;
+    }
+
+    /** By conjugate gradients, to twelve digits. */
+    double
+    square(const DistributedVector &v) override;
 
     void
     solve(DistributedVector &x, const DistributedVector &b) override;
 
   private:
-    class Series : public Operator
-    {
-    public:
-      explicit Series(const CorrectedInverseMass &inverse)
-        : inverse(inverse)
-      {
-      }
-
-      const Layout &
-      layout() const override;
-
-      void
-      vmult(MultiVector &dst, const MultiVector &src) const override;
-
-    private:
-      const CorrectedInverseMass &inverse;
-    };
-
-    const Operator           &mass, &preconditioner;
-    const unsigned int        n_sweeps, n_terms;
-    const Series              series{*this};
-    mutable DistributedVector image, correction;
+    const Operator    &mass, &preconditioner;
+    const unsigned int n_sweeps;
+    DistributedVector  image, correction;
   };
 } // namespace SoftIGA::internal
 

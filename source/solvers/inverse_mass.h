@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "base/vector_operations.h"
 #include "solvers/conjugate_gradient.h"
 
 namespace SoftIGA::internal
@@ -13,9 +14,18 @@ namespace SoftIGA::internal
   public:
     virtual ~InverseMass() = default;
 
-    /** The mass that solve() inverts. */
+    /** The mass that solve() inverts, exactly or nearly. */
     virtual const Operator &
     matrix() const = 0;
+
+    /** Collective. v.M v for the very M whose inverse solve() is. */
+    virtual double
+    square(const DistributedVector &v)
+    {
+      DistributedVector momentum(v.layout());
+      matrix().vmult(momentum, v);
+      return dot(v, momentum);
+    }
 
     /** Sets @p x to M^-1 @p b. */
     virtual void

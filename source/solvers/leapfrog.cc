@@ -203,20 +203,18 @@ namespace SoftIGA::internal
   Leapfrog::Energy
   Leapfrog::measure(double &kinetic)
   {
-    mass.matrix().vmult(scratch, v);
+
     const double  dt = grid.step(), weight = c;
-    const double *x = u.data(), *speed = v.data(), *momentum = scratch.data(),
-                 *f = force.data(), *l = loads[2]->data(),
-                 *old_a    = previous_a->data(),
+    const double *x = u.data(), *speed = v.data(), *f = force.data(),
+                 *l = loads[2]->data(), *old_a = previous_a->data(),
                  *diagonal = stiffness_diagonal.data();
-    const auto sums        = sum_over_entries<3>(u, [=](const std::size_t i) {
-      return std::array<double, 3>{
-        {speed[i] * momentum[i],
-         (x[i] - dt * speed[i]) * (l[i] - f[i]) - weight * old_a[i] * f[i],
+    const auto sums        = sum_over_entries<2>(u, [=](const std::size_t i) {
+      return std::array<double, 2>{
+        {(x[i] - dt * speed[i]) * (l[i] - f[i]) - weight * old_a[i] * f[i],
          diagonal[i] * x[i] * x[i]}};
     });
-    kinetic = sums[0] / 2. + (damped ? damped->added_energy(v) : 0.);
-    return {kinetic + sums[1] / 2., kinetic + sums[2] / 2.};
+    kinetic = mass.square(v) / 2. + (damped ? damped->added_energy(v) : 0.);
+    return {kinetic + sums[0] / 2., kinetic + sums[1] / 2.};
   }
 
   void

@@ -358,18 +358,16 @@ namespace SoftIGA::internal
   SpectralScheme::energy()
   {
     stiffness.vmult(force, u);
-    mass.matrix().vmult(acceleration, v);
-    const double *x = u.data(), *speed = v.data(), *f = force.data(),
-                 *momentum = acceleration.data(),
+    const double *x = u.data(), *f = force.data(),
                  *diagonal = stiffness_diagonal.data();
-    const auto sums        = sum_over_entries<3>(u, [=](const std::size_t i) {
-      return std::array<double, 3>{
-        {speed[i] * momentum[i], x[i] * f[i], diagonal[i] * x[i] * x[i]}};
+    const double kinetic   = mass.square(v);
+    const auto   sums      = sum_over_entries<2>(u, [=](const std::size_t i) {
+      return std::array<double, 2>{{x[i] * f[i], diagonal[i] * x[i] * x[i]}};
     });
-    if (!std::isfinite(sums[0] + sums[1]))
+    if (!std::isfinite(kinetic + sums[0]))
       throw RunError(join("The solution overflowed by t = ",
                           grid.time(done.step),
                           ". Rescale the data."));
-    return {(sums[0] + sums[1]) / 2., (sums[0] + sums[2]) / 2.};
+    return {(kinetic + sums[0]) / 2., (kinetic + sums[1]) / 2.};
   }
 } // namespace SoftIGA::internal

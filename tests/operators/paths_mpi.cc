@@ -10,6 +10,7 @@
 #include "base/vector_operations.h"
 #include "base/vectorized.h"
 #include "operators/integrals.h"
+#include "operators/matrix_free.h"
 #include "operators/null_space.h"
 #include "operators/preconditioners.h"
 #include "problems/assembler.h"
@@ -151,6 +152,22 @@ namespace
       return Assembler(model, system, path)(form);
     }
 
+    std::unique_ptr<FormMatrix>
+    matrix_free(const Form form, const bool is_lean) const
+    {
+      std::vector<std::unique_ptr<FormMatrix>> matrices;
+      for (const System::Part &part : system.parts())
+        {
+          const PatchModel &patch = model.patches[part.patch];
+          matrices.push_back(std::make_unique<MatrixFree>(
+            patch,
+            form,
+            is_lean ? lean_form_parts(patch, form) : form_parts(patch, form),
+            part.partition));
+        }
+      return system.join(std::move(matrices));
+    }
+
     MultiVector
     random_vectors(const unsigned int n) const
     {
@@ -229,6 +246,12 @@ namespace
                        *reference,
                        x);
 
+        if (model.dimension() == 3)
+          check_matrix(*shared.matrix_free(form, false), *reference, x);
+        if (model.dimension() == 3 && model.patches[0].is_uniform() &&
+            model.patches[0].mass_eta == 0.)
+          check_matrix(*shared.matrix_free(form, true), *reference, x);
+
         const MultiVector         expected = product(*reference, x.view(0));
         const std::vector<double> spline   = shared.system.to_coefficients(x);
         BOOST_CHECK_SMALL(difference(shared.system.to_unknowns(apply_form(
@@ -288,7 +311,13 @@ BOOST_AUTO_TEST_CASE(all_paths_give_the_same_matrices)
           BOOST_TEST_CONTEXT("dim " << dim << ", p " << p << ", curved "
                                     << curved << ", mass eta " << mass_eta)
           {
-            check_paths(Shared(random_model(dim, p, curved, mass_eta)));
+            PatchModel         model = random_model(dim, p, curved, mass_eta);
+            const unsigned int d     = p % dim;
+            if (const SplineBasis &basis = model.space.basis(d);
+                p != 2 && basis.n_elements() > 1 &&
+                basis.knot_vector().multiplicity(1) == 1)
+              model.heavy_faces[d][1] = 1e-4;
+            check_paths(Shared(model));
           }
 }
 
@@ -312,6 +341,58 @@ BOOST_AUTO_TEST_CASE(all_paths_take_any_terms)
             model.space.basis(0).n_unknowns() > 1;
           check_paths(Shared(model));
         }
+}
+
+BOOST_AUTO_TEST_CASE(the_lean_rule_keeps_the_order_of_the_splines)
+{
+  // The energies of a smooth spline, against those of the full rule. At 36
+  // elements, a plane has more than one tile.
+  const NurbsPatch patch = curved_patch(3);
+  for (unsigned int p = 2; p <= 4; ++p)
+    {
+      std::vector<double> errors;
+      for (const unsigned int n : {6, 12})
+        {
+          std::vector<SplineBasis> bases;
+          for (const unsigned int own : {n, 3 * n, n})
+            bases.emplace_back(KnotVector::uniform(p, own),
+                               EndConditions{{BoundaryCondition::neumann,
+                                              BoundaryCondition::neumann}},
+                               OutlierRemoval::mass_scaling);
+          const Shared shared(
+            PatchModel{patch,
+                       TensorSpace(bases),
+                       scalar_equation(3, ScalarField("2 + sin(x + y)"), 1.),
+                       2.,
+                       1e-6});
+          std::vector<double> spline;
+          for (unsigned int k = 0; k < n + p; ++k)
+            for (unsigned int j = 0; j < 3 * n + p; ++j)
+              for (unsigned int i = 0; i < n + p; ++i)
+                {
+                  const auto greville = [&](const unsigned int d,
+                                            const unsigned int f) {
+                    const double *t = &bases[d].knot_vector().knots()[f + 1];
+                    return std::accumulate(t, t + p, 0.) / p;
+                  };
+                  spline.push_back(std::sin(2. * greville(0, i) +
+                                            greville(1, j) - greville(2, k)));
+                }
+          const DistributedVector x(shared.system.layout(), spline);
+          double                  error = 0.;
+          for (const Form form : {Form::stiffness, Form::mass})
+            error += std::abs(
+              dot(x, product(*shared.matrix_free(form, true), x)) /
+                form_energy(shared.model, form, spline, MPI_COMM_WORLD) -
+              1.);
+          errors.push_back(error);
+        }
+      BOOST_TEST_CONTEXT("p = " << p)
+      {
+        BOOST_TEST(errors[0] < std::pow(6., -2. * p));
+        BOOST_TEST(errors[1] < std::pow(12., -2. * p));
+      }
+    }
 }
 
 BOOST_AUTO_TEST_CASE(two_joined_boxes_are_one_box_with_a_kink)

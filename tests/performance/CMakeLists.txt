@@ -1,5 +1,5 @@
 # Benchmarks are run by hand, never by ctest: see doc/performance.md.
-add_executable(benchmark benchmark.cc workloads.cc matrix_free.cc shift_invert.cc
+add_executable(benchmark benchmark.cc workloads.cc shift_invert.cc
   soft_fem.cc parts.cc calculix.cc
   waves.cc standing_waves.cc spectral_elements.cc released.cc)
 softiga_setup_target(benchmark)
@@ -9,8 +9,6 @@ target_compile_definitions(benchmark PRIVATE
   SOFTIGA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   SOFTIGA_PROGRAM="$<TARGET_FILE:softiga_program>"
   SOFTIGA_MPIEXEC="${MPIEXEC_EXECUTABLE}")
-set_source_files_properties(matrix_free.cc PROPERTIES
-  COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast")
 # The baseline gets all that this processor has, as it would from its users.
 set_source_files_properties(spectral_elements.cc PROPERTIES
   COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-march=native"

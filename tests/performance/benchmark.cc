@@ -144,7 +144,7 @@ namespace
       {
         const unsigned int n       = form == "stiffness_solid" ? 20 : 32;
         const double       stencil = run({"product", form, 3, n}).seconds;
-        for (const std::string rival : {"_free", "_free_fewer"})
+        for (const std::string rival : {"_free", "_free_lean"})
           std::printf("matrix-free over stencil, %s: %.3g\n",
                       (form + rival).c_str(),
                       run({"product", form + rival, 3, n}).seconds / stencil);

@@ -60,7 +60,7 @@ namespace Benchmark
       const auto shape         = [=](const Coordinates &x, unsigned int) {
         return std::sin(k * x[0]) * std::sin(k * x[1]) * std::sin(k * x[2]);
       };
-      return ending_after(20, {settings, shape, std::sqrt(3.) * k});
+      return ending_after(50, {settings, shape, std::sqrt(3.) * k});
     }
 
     /**
@@ -99,7 +99,25 @@ namespace Benchmark
                std::cos(k * x[(c + 2) % 3]);
       };
       const double modulus = (1. - nu) / ((1. + nu) * (1. - 2. * nu));
-      return ending_after(20, {settings, shape, k * std::sqrt(3. * modulus)});
+      return ending_after(50, {settings, shape, k * std::sqrt(3. * modulus)});
+    }
+
+    /** Lamé's shear mode of a unit cube that slides at its top and bottom. */
+    Case
+    free_sides()
+    {
+      const double k = 4. * M_PI, nu = 0.3;
+      Settings     settings;
+      settings.equation.type           = EquationType::solid;
+      settings.equation.poisson_ratio  = nu;
+      settings.geometry.boundary_rules = {
+        {BoundaryKind::free}, {BoundaryKind::fixed, {}, {}, {2}, {4, 5}}};
+      const auto shape = [=](const Coordinates &x, const unsigned int c) {
+        return c == 2 ?
+                 0. :
+                 (1. - 2. * c) * std::cos(k * x[c]) * std::sin(k * x[1 - c]);
+      };
+      return ending_after(50, {settings, shape, k / std::sqrt(1. + nu)});
     }
 
     Case
@@ -113,6 +131,8 @@ namespace Benchmark
         return sines(Testing::shipped_domain("fichera_corner.txt"), 3.);
       if (name == "elastic")
         return elastic();
+      if (name == "free_solid")
+        return free_sides();
       throw std::runtime_error("There is no wave \"" + name + "\".");
     }
 

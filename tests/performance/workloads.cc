@@ -12,6 +12,7 @@
 #include "base/memory.h"
 #include "base/stopwatch.h"
 #include "base/vector_operations.h"
+#include "operators/matrix_free.h"
 #include "parts.h"
 #include "problems/discretization.h"
 #include "problems/spectrum.h"
@@ -133,8 +134,7 @@ namespace Benchmark
 
     /**
      * One product with K or M on the twisted bar, for a vector or for each of a
-     * block of 12. The rule with fewer points has as many as a Gauss rule for
-     * the spline space, which would make it exact for constant weights.
+     * block of 12, by the stencil, or matrix-free on the full or the lean rule.
      */
     Measurement
     product(const Workload &workload)
@@ -147,20 +147,26 @@ namespace Benchmark
       settings.solver.assembly       = Assembly::sum_factorization;
       if (is("solid"))
         settings.equation.type = EquationType::solid;
-      const unsigned int p = workload.degree;
-      const Forms        forms(settings);
-      const Form         form = is("mass") ? Form::mass : Form::stiffness;
+
+      const Forms       forms(settings);
+      const Form        form  = is("mass") ? Form::mass : Form::stiffness;
+      const PatchModel &patch = forms.setup.model.patches[0];
       const std::unique_ptr<Operator> a =
         is("free") ?
-          make_matrix_free(forms, form, is("fewer") ? (p + 4) / 2 : p + 1) :
+          std::make_unique<MatrixFree>(patch,
+                                       form,
+                                       is("lean") ?
+                                         lean_form_parts(patch, form) :
+                                         form_parts(patch, form),
+                                       forms.system.parts()[0].partition) :
           forms.assemble(form);
 
       MultiVector x(forms.system.layout(), is("block") ? 12 : 1), y(x);
       x.fill(1.);
-      const unsigned int repeats = is("block") ? 2 : 10;
       a->vmult(y, x);
       const Stopwatch stopwatch;
-      for (unsigned int i = 0; i < repeats; ++i)
+      unsigned int    repeats = 0;
+      for (; repeats < 2 || stopwatch.seconds() < 0.5; ++repeats)
         a->vmult(y, x);
 
       Measurement result{stopwatch.seconds() / repeats / x.n_columns(),

@@ -78,14 +78,7 @@ namespace Benchmark
   Measurement
   fe_q_assembly(const Workload &workload);
 
-  /**
-   * A form that keeps its weights at so many Gauss points an element and
-   * direction, and no matrix. One rank.
-   */
-  std::unique_ptr<SoftIGA::internal::Operator>
-  make_matrix_free(const Forms            &forms,
-                   SoftIGA::internal::Form form,
-                   unsigned int            n_points);
+
 } // namespace Benchmark
 
 #endif

@@ -1,5 +1,6 @@
 #include <softiga/physics/equations.h>
 #include <softiga/problems/eigenvalue_problem.h>
+#include <softiga/problems/wave_problem.h>
 
 #include <boost/test/unit_test.hpp>
 
@@ -140,6 +141,127 @@ BOOST_AUTO_TEST_CASE(the_flux_term_gains_on_free_bodies_at_no_loss)
           check_gain(settings, reference, gains[p - 2], 1.);
         }
     }
+}
+
+BOOST_AUTO_TEST_CASE(no_outlier_of_a_corner_sinks_among_the_modes)
+{
+  // Three directions would each multiply its mass by 9, 15 or 25.
+  for (unsigned int p = 4; p <= 6; ++p)
+    {
+      Settings settings =
+        superconvergent(modes_of(Domain(NurbsPatch::box({1., 1., 1.})),
+                                 EquationType::scalar,
+                                 {{BoundaryKind::free}},
+                                 p,
+                                 6,
+                                 11));
+      settings.discretization.outlier_removal = OutlierRemoval::mass_scaling;
+      std::vector<double> exact = {1., 1., 1., 2., 2., 2., 3., 4., 4., 4.};
+      for (double &value : exact)
+        value *= M_PI * M_PI;
+      const EigenvalueResult result = solve_eigenvalue_problem(settings);
+      check_near(result.eigenvalues, exact, 1e-5, 1);
+      BOOST_TEST(*result.summary.lambda_max <
+                 1.05 * 3. * std::pow(6. * M_PI, 2));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(sides_that_slide_lose_all_their_outliers)
+{
+  // Shear and pressure waves with (m, n) half waves, for E = 1 and nu = 1/4.
+  const double shear = 0.4 * M_PI * M_PI, pressure = 3. * shear;
+  Settings     settings =
+    superconvergent(modes_of(Domain(NurbsPatch::box({1., 1.})),
+                             EquationType::plane_strain,
+                             {{BoundaryKind::fixed, {}, {}, {0}, {0, 1}},
+                              {BoundaryKind::fixed, {}, {}, {1}, {2, 3}}},
+                             4,
+                             12,
+                             6));
+  settings.equation.poisson_ratio = 0.25;
+  const EigenvalueResult result   = solve_eigenvalue_problem(settings);
+  check_near(
+    result.eigenvalues,
+    {2. * shear, pressure, pressure, 5. * shear, 5. * shear, 2. * pressure},
+    1e-8);
+
+  // That is the fastest wave that the mesh can hold.
+  BOOST_TEST(*result.summary.lambda_max < 2. * 12. * 12. * pressure);
+}
+
+BOOST_AUTO_TEST_CASE(heavy_faces_lengthen_the_step_of_a_wave_at_no_loss)
+{
+  struct Case
+  {
+    std::string  name;
+    Domain       domain;
+    EquationType type;
+    BoundaryKind kind;
+    double       frequency;
+
+    /** Exact, and its rate at the start. */
+    std::vector<std::string> u, v;
+  };
+
+  // Lamé's mode of a free square, with a shear speed of 1. The plane wave comes
+  // in through sides that move.
+  const std::string lame   = "*cos(3*pi*sqrt(2)*t)",
+                    phase  = "(7*x + 4*y - sqrt(65)*t)";
+  const NurbsPatch sheared = bezier_patch({1, 1}, [](const auto &i) {
+    return NurbsPatch::ControlPoint{{i[0] + 0.5 * i[1], 1. * i[1], 0., 1.}};
+  });
+  for (const Case &wave : {Case{"joints",
+                                shipped_domain("l_shape.txt"),
+                                EquationType::scalar,
+                                BoundaryKind::fixed,
+                                M_PI * std::sqrt(13.),
+                                {"sin(3*pi*x)*sin(2*pi*y)*cos(pi*sqrt(13)*t)"},
+                                {"0"}},
+                           Case{"free sides",
+                                Domain(NurbsPatch::box({1., 1.})),
+                                EquationType::plane_strain,
+                                BoundaryKind::free,
+                                3. * M_PI * std::sqrt(2.),
+                                {"cos(3*pi*x)*sin(3*pi*y)" + lame,
+                                 "-sin(3*pi*x)*cos(3*pi*y)" + lame},
+                                {"0"}},
+                           Case{"moving sides",
+                                Domain(sheared),
+                                EquationType::scalar,
+                                BoundaryKind::fixed,
+                                std::sqrt(65.),
+                                {"sin" + phase},
+                                {"-sqrt(65)*cos" + phase}}})
+    for (unsigned int p = 3; p <= 5; ++p)
+      BOOST_TEST_CONTEXT(wave.name << ", p = " << p)
+      {
+        Settings settings =
+          modes_of(wave.domain, wave.type, {{wave.kind}}, p, 16);
+        settings.problem = ProblemType::wave;
+        // An eighth past a period, errors of both shape and phase show.
+        settings.time.end_time = 7.125 * 2. * M_PI / wave.frequency;
+        settings.time.scheme   = Scheme::spectral;
+        VectorData &data       = settings.equation.vectors;
+        data.exact_solution = data.initial_displacement = fields(wave.u);
+        data.initial_velocity                           = fields(wave.v);
+        if (wave.name == "moving sides")
+          data.boundary_values = fields({"sin(7*x + 4*y)*cos(sqrt(65)*t) - "
+                                         "cos(7*x + 4*y)*sin(sqrt(65)*t)"});
+        if (wave.type == EquationType::plane_strain)
+          {
+            settings.equation.elastic_modulus = 2.5;
+            settings.equation.poisson_ratio   = 0.25;
+          }
+
+        const RunSummary plain = solve_wave_problem(settings).summary,
+                         soft  = solve_wave_problem(superconvergent(settings))
+                                  .summary;
+        BOOST_TEST(*plain.lambda_max / *soft.lambda_max > 1.35);
+        BOOST_TEST(*plain.l2_error < 1e-3);
+        BOOST_TEST(*soft.l2_error < 1.1 * *plain.l2_error);
+        BOOST_TEST(*soft.iterations == 0U);
+        BOOST_TEST(*soft.energy_drift < 1e-9);
+      }
 }
 
 BOOST_AUTO_TEST_CASE(

@@ -10,6 +10,8 @@
 
 #include <boost/test/unit_test.hpp>
 
+#include <numeric>
+
 #include "support/parts.h"
 
 using namespace dealii;
@@ -89,6 +91,15 @@ BOOST_AUTO_TEST_CASE(deal_ii_solves_with_its_operators_and_its_entries)
   };
   check(pencil.stiffness());
   check(matrix);
+
+  // The splines sum to one, away from the fixed sides.
+  settings.equation.right_hand_side = 0.;
+  settings.equation.point_sources   = {{{1., 1.}}};
+  settings.equation.point_strength  = ScalarField("2 + t");
+  const std::vector<double> point   = Pencil(settings).load(3.);
+  BOOST_CHECK_CLOSE_FRACTION(std::accumulate(point.begin(), point.end(), 0.),
+                             5.,
+                             1e-13);
 
   Vector<double> too_short(3);
   BOOST_CHECK_THROW(pencil.mass().vmult(too_short, load), InputError);

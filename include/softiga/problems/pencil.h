@@ -142,7 +142,7 @@ namespace SoftIGA
 
     /**
      * Collective. The owned entries of the right-hand side at this @p time: the
-     * integrals of the source and of the boundary flux.
+     * integrals of the source and of the boundary flux, and the point sources.
      */
     std::vector<double>
     load(double time = 0.) const;
