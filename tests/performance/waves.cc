@@ -46,18 +46,30 @@ namespace Benchmark
       {"neumann", "standard", 4, "11x22x11"},
       {"neumann", "standard", 3, "17x34x17"},
       {"twisted", "spectral", spectral_degree, "2x2x2"},
-      {"twisted", "soft", 3, "11x11x11"},
+      {"twisted", "soft", 4, "8x8x8"},
       {"twisted", "soft", 5, "7x7x7"},
-      {"twisted", "standard", 3, "12x12x12"},
+      {"twisted", "soft", 3, "13x13x13"},
+      {"twisted", "standard", 4, "9x9x9"},
       {"twisted", "standard", 5, "7x7x7"},
+      {"twisted", "standard", 3, "13x13x13"},
       {"patches", "soft", 5, "7x7x7"},
-      {"patches", "soft", 3, "11x11x11"},
+      {"patches", "soft", 4, "8x8x8"},
+      {"patches", "soft", 3, "12x12x12"},
       {"patches", "standard", 5, "7x7x7"},
-      {"patches", "standard", 3, "12x12x12"},
+      {"patches", "standard", 4, "8x8x8"},
+      {"patches", "standard", 3, "13x13x13"},
       {"elastic", "soft", 5, "9x9x9"},
-      {"elastic", "soft", 3, "15x15x15"},
-      {"elastic", "standard", 5, "9x9x9"},
-      {"elastic", "standard", 3, "15x15x15"}};
+      {"elastic", "soft", 4, "12x12x12"},
+      {"elastic", "soft", 3, "16x16x16"},
+      {"elastic", "standard", 4, "12x12x12"},
+      {"elastic", "standard", 5, "10x10x10"},
+      {"elastic", "standard", 3, "15x15x15"},
+      {"free_solid", "soft", 4, "12x12x12"},
+      {"free_solid", "soft", 5, "10x10x10"},
+      {"free_solid", "soft", 3, "17x17x17"},
+      {"free_solid", "standard", 4, "12x12x12"},
+      {"free_solid", "standard", 5, "10x10x10"},
+      {"free_solid", "standard", 3, "19x19x19"}};
 
     /** The stepping time, at the best degree unless one is given. */
     double
@@ -133,8 +145,9 @@ unset multiplot
                  over_soft("standard", wave, p),
                  ">=",
                  1.5);
-      for (const std::string wave : {"twisted", "patches", "elastic"})
-        for (const unsigned int p : {3, 5})
+      for (const std::string wave :
+           {"twisted", "patches", "elastic", "free_solid"})
+        for (unsigned int p = 3; p <= 5; ++p)
           report(join(wave, ", p = ", p, ": standard over soft splines"),
                  over_soft("standard", wave, p),
                  ">=",
