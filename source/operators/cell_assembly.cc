@@ -6,6 +6,7 @@
 
 #include <atomic>
 
+#include "base/dense_matrix.h"
 #include "fe/jump_integrator.h"
 #include "geometry/points.h"
 #include "operators/fe_values_assembly.h"
@@ -72,30 +73,32 @@ namespace SoftIGA::internal
               value_of(form.coefficients[c], values.quadrature_point(q)) *
               values.JxW(q);
 
-        std::map<std::array<unsigned int, 3>, FullMatrix<double>> tables;
+        std::map<std::array<unsigned int, 3>, DenseMatrix> tables;
         matrix.values.reinit(n_components * n, n_components * n);
-        std::vector<double> row(n);
         for (const BilinearForm::Term &term : form.terms)
-          {
-            const FullMatrix<double> &tests  = tabulate(term.test, tables),
-                                     &trials = tabulate(term.trial, tables);
-            const unsigned int first_row     = term.test.component * n,
-                               first_column  = term.trial.component * n;
-            for (unsigned int i = 0; i < n && first_column <= first_row; ++i)
-              {
-                const unsigned int end = first_column < first_row ? n : i + 1;
-                double *entries = &matrix.values(first_row + i, first_column);
+          if (term.trial.component <= term.test.component)
+            {
+              DenseMatrix tests = tabulate(term.test, tables);
+              for (unsigned int i = 0; i < n; ++i)
                 for (unsigned int q = 0; q < n_points; ++q)
-                  {
-                    const double factor = term.factor *
-                                          weights(term.coefficient, q) *
-                                          tests(q, i),
-                                 *trial = &trials(q, 0);
-                    for (unsigned int j = 0; j < end; ++j)
-                      entries[j] += factor * trial[j];
-                  }
-              }
-          }
+                  tests(i, q) *= weights(term.coefficient, q);
+
+              // The BLAS sees the rows of the matrix as columns.
+              multiply(Transpose::no,
+                       Transpose::yes,
+                       n,
+                       n,
+                       n_points,
+                       term.factor,
+                       tabulate(term.trial, tables).column(0),
+                       n,
+                       tests.column(0),
+                       n,
+                       1.,
+                       &matrix.values(term.test.component * n,
+                                      term.trial.component * n),
+                       n_components * n);
+            }
         for (unsigned int i = 0; i < n_components * n; ++i)
           for (unsigned int j = 0; j < i; ++j)
             matrix.values(j, i) = matrix.values(i, j);
@@ -106,22 +109,21 @@ namespace SoftIGA::internal
       }
 
     private:
-      /** One derivative as (point, function), which @p tables keeps. */
-      const FullMatrix<double> &
-      tabulate(
-        const Derivative                                          &derivative,
-        std::map<std::array<unsigned int, 3>, FullMatrix<double>> &tables) const
+      /** One derivative as (function, point), which @p tables keeps. */
+      const DenseMatrix &
+      tabulate(const Derivative                                   &derivative,
+               std::map<std::array<unsigned int, 3>, DenseMatrix> &tables) const
       {
         const auto [place, is_new] =
           tables.try_emplace(derivative.orders,
-                             values.n_quadrature_points,
-                             fe.n_dofs_per_cell());
+                             fe.n_dofs_per_cell(),
+                             values.n_quadrature_points);
         std::vector<unsigned int> by;
         for (unsigned int d = 0; d < dim; ++d)
           by.insert(by.end(), derivative.orders[d], d);
         for (unsigned int i = 0; i < fe.n_dofs_per_cell() && is_new; ++i)
           for (const unsigned int q : values.quadrature_point_indices())
-            place->second(q, i) =
+            place->second(i, q) =
               by.empty() ?
                 values.shape_value(i, q) :
                 (by.size() == 1 ? values.shape_grad(i, q)[by[0]] :

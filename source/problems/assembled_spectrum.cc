@@ -187,10 +187,9 @@ namespace SoftIGA::internal
                  const Spectrum       &spectrum,
                  const std::size_t     count)
   {
+    // All paths make the same matrices, and a check can take the quickest.
     const DomainModel plain = with_plain_mass(discretization.model);
-    const Assembler   assemble(plain,
-                             discretization.system,
-                             discretization.setup.settings.solver.assembly);
+    const Assembler   assemble(plain, discretization.system, std::nullopt);
     const auto        energies = [&](const Form form) {
       std::shared_ptr<const Matrix> matrix = assemble(form);
       if (form == Form::stiffness)
