@@ -117,12 +117,18 @@ namespace SoftIGA::internal
                                   .transposed(sizes[axis]));
       }
 
-    for (int k = partition.begin; k <= partition.end; ++k)
+    std::vector<std::vector<std::size_t>> by_plane(partition.end -
+                                                   partition.begin);
+    for (std::size_t qz = 0; qz < n_points[2]; ++qz)
+      if (const int k =
+            first_unknown(shapes[2][0].row(qz), partition.is_periodic);
+          k >= partition.begin && k < partition.end)
+        by_plane[k - partition.begin].push_back(qz);
+    starts = {0};
+    for (const std::vector<std::size_t> &points : by_plane)
       {
+        z_points.insert(z_points.end(), points.begin(), points.end());
         starts.push_back(z_points.size());
-        for (std::size_t qz = 0; qz < n_points[2] && k < partition.end; ++qz)
-          if (first_unknown(shapes[2][0].row(qz), partition.is_periodic) == k)
-            z_points.push_back(qz);
       }
 
     const std::size_t nx = n_points[0], line_size = nx * weights_per_point;

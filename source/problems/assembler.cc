@@ -23,6 +23,9 @@ namespace SoftIGA::internal
     constexpr double per_entry = 0.57, per_weight = 0.35,
                      per_multiplication = 0.13;
 
+    /** That of a sweep counts for less, since it saves memory and assembly. */
+    constexpr double per_swept_entry = 0.08;
+
     /** Kronecker products with so many sweeps a component beat any points. */
     constexpr double few_sweeps = 20.;
 
@@ -123,8 +126,7 @@ namespace SoftIGA::internal
             "this geometry or its coefficients have none. Use \"sum "
             "factorization\" or \"automatic\".");
         const double cost = separated ? separated->cost(width) : HUGE_VAL,
-                     time =
-                       per_multiplication * cost * patch.space.n_unknowns();
+                     time = per_swept_entry * cost * patch.space.n_unknowns();
         if (wanted || patch.is_uniform() || time < least)
           {
             best.separated =

@@ -9,6 +9,7 @@
 #include <boost/process/io.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <filesystem>
 #include <iostream>
@@ -51,28 +52,45 @@ namespace Benchmark
   }
 
 
+  std::vector<Measurement>
+  run_in_turn(const std::vector<Workload> &workloads, const double seconds)
+  {
+    const SoftIGA::internal::Stopwatch stopwatch;
+    std::vector<Measurement>           best(workloads.size(), {HUGE_VAL});
+    for (unsigned int round = 0;
+         round < 5 &&
+         stopwatch.seconds() < seconds * static_cast<double>(best.size());
+         ++round)
+      for (std::size_t k = 0; k < best.size(); ++k)
+        if (const Measurement m = spawn(workloads[k]);
+            m.seconds < best[k].seconds)
+          best[k] = m;
+    for (std::size_t k = 0; k < best.size(); ++k)
+      {
+        const Workload    &w = workloads[k];
+        const Measurement &m = best[k];
+        std::printf(
+          "  %-8s %-17s p=%u N=%-5u %u ranks x %u threads %8.0f unknowns "
+          "%9.4g s %6.0f MB  result %.9g\n",
+          w.task.c_str(),
+          w.variant.c_str(),
+          w.degree,
+          w.elements,
+          w.ranks,
+          w.threads,
+          m.unknowns,
+          m.seconds,
+          m.megabytes,
+          m.check);
+      }
+    std::fflush(stdout);
+    return best;
+  }
+
   Measurement
   run(const Workload &w)
   {
-    const SoftIGA::internal::Stopwatch stopwatch;
-    Measurement                        m = spawn(w);
-    for (unsigned int i = 1; i < 3 && stopwatch.seconds() < 8.; ++i)
-      if (const Measurement again = spawn(w); again.seconds < m.seconds)
-        m = again;
-    std::printf("  %-8s %-17s p=%u N=%-5u %u ranks x %u threads %8.0f unknowns "
-                "%9.4g s %6.0f MB  result %.9g\n",
-                w.task.c_str(),
-                w.variant.c_str(),
-                w.degree,
-                w.elements,
-                w.ranks,
-                w.threads,
-                m.unknowns,
-                m.seconds,
-                m.megabytes,
-                m.check);
-    std::fflush(stdout);
-    return m;
+    return run_in_turn({w})[0];
   }
 
 
@@ -99,8 +117,8 @@ namespace
   double
   time_ratio(const Workload &slow, const Workload &fast)
   {
-    const double seconds = run(slow).seconds;
-    return seconds / run(fast).seconds;
+    const std::vector<Measurement> m = run_in_turn({slow, fast});
+    return m[0].seconds / m[1].seconds;
   }
 
   void
@@ -228,9 +246,12 @@ namespace
     for (const std::string task : {"assembly", "modes", "step"})
       {
         const std::string variant = task == "assembly" ? "stencil" : "soft";
-        const Measurement one     = run({task, variant, 3, 57});
-        const Measurement threads = run({task, variant, 3, 57, 2, 1});
-        const Measurement ranks   = run({task, variant, 3, 57, 1, 2});
+        const std::vector<Measurement> m =
+          run_in_turn({{task, variant, 3, 57},
+                       {task, variant, 3, 57, 2, 1},
+                       {task, variant, 3, 57, 1, 2}},
+                      20.);
+        const Measurement &one = m[0], &threads = m[1], &ranks = m[2];
         report(task + ": speed-up on two threads",
                one.seconds / threads.seconds,
                ">=",

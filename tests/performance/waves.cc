@@ -71,22 +71,16 @@ namespace Benchmark
       {"free_solid", "standard", 5, "10x10x10"},
       {"free_solid", "standard", 3, "19x19x19"}};
 
-    /** The stepping time, at the best degree unless one is given. */
-    double
-    seconds_of(const std::string &wave,
+    /** At the best degree, unless one is given. */
+    Workload
+    contestant(const std::string &wave,
                const std::string &method,
                const unsigned int degree = 0)
     {
       for (const Contestant &c : contestants)
         if (c.wave == wave && c.method == method &&
             (degree == 0 || degree == c.degree))
-          {
-            const Measurement m = run(c.workload());
-            if (!(m.check <= 1e-3))
-              throw std::runtime_error(join(
-                c.workload().variant, " misses an error of 1e-3: ", m.check));
-            return m.seconds;
-          }
+          return c.workload();
       throw std::runtime_error(
         join("No mesh is known for ", wave, "/", method));
     }
@@ -96,8 +90,14 @@ namespace Benchmark
               const std::string &wave,
               const unsigned int degree = 0)
     {
-      const double seconds = seconds_of(wave, rival, degree);
-      return seconds / seconds_of(wave, "soft", degree);
+      const std::vector<Measurement> m =
+        run_in_turn({contestant(wave, rival, degree),
+                     contestant(wave, "soft", degree)},
+                    4.);
+      if (!(m[0].check <= 1e-3 && m[1].check <= 1e-3))
+        throw std::runtime_error("The wave " + wave +
+                                 " misses an error of 1e-3.");
+      return m[0].seconds / m[1].seconds;
     }
 
     constexpr const char *plot_script =

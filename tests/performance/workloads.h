@@ -59,7 +59,15 @@ namespace Benchmark
   Measurement
   spawn(const Workload &workload);
 
-  /** Prints and returns the fastest of three runs, or one long run. */
+  /**
+   * Prints and returns the fastest of up to five runs of each workload, within
+   * about so many @p seconds for each. They take turns, since the speed of a
+   * virtual machine drifts.
+   */
+  std::vector<Measurement>
+  run_in_turn(const std::vector<Workload> &workloads, double seconds = 6.);
+
+  /** The same for one. */
   Measurement
   run(const Workload &workload);
 
