@@ -161,7 +161,6 @@ namespace SoftIGA::internal
     double *const       a = out;
     const double *const b = arguments.size() > 1 ? out + 2 * n : out;
 
-
     if (bounded || decides)
       for (std::size_t i = 0; i < n; ++i)
         {

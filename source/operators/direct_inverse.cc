@@ -13,7 +13,6 @@ namespace SoftIGA::internal
     constexpr double seconds_per_entry = 2e-7, seconds_per_flop = 4e-11,
                      seconds_per_solved_entry = 4e-10;
 
-
   } // namespace
 
   FactorizationCost::FactorizationCost(const DomainModel &model)

@@ -68,8 +68,6 @@ namespace SoftIGA::internal
       }
     };
 
-
-
     void
     sweep_locally(const Lines                            &layout,
                   const double                           *source,

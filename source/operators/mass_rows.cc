@@ -89,8 +89,6 @@ namespace SoftIGA::internal
     }
   } // namespace
 
-
-
   std::vector<SurfaceTerm>
   row_terms(const DomainModel &model,
             const unsigned int p,

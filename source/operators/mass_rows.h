@@ -19,8 +19,6 @@ namespace SoftIGA::internal
   /** The rows of one patch, by direction. */
   using PatchRows = std::array<std::vector<MassRow>, 3>;
 
-
-
   /**
    * What the @p rows add to the mass of patch @p p. If the sum @p is_kronecker,
    * that includes the products of rows of two or three directions. They sink

@@ -66,8 +66,6 @@ namespace SoftIGA::internal
       return largest;
     }
 
-
-
     /** The rows of modal scaling, for each patch. */
     std::vector<PatchRows>
     modal_rows(const DomainModel &model,
@@ -171,8 +169,6 @@ namespace SoftIGA::internal
       row.weight = constant / (inverse_q * first_mass);
       return row;
     }
-
-
 
   } // namespace
 

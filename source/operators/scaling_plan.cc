@@ -14,8 +14,6 @@ namespace SoftIGA::internal
     /** Departures from a right angle, or from one ratio, that do no harm. */
     constexpr double slack = 1e-2;
 
-
-
     /** Calls visit(xi) on a few points of a bank, in each element along it. */
     template <typename Visit>
     void
@@ -150,7 +148,6 @@ namespace SoftIGA::internal
       return banks;
     }
 
-
     /**
      * The weight of a heavy face at break point @p b. It doubles the mass of
      * the spline with the largest jump there, which is much like the outlier.
@@ -198,7 +195,6 @@ namespace SoftIGA::internal
     return (*least + *most) / 2.;
   }
 
-
   ScalingPlan::ScalingPlan(
     const DomainModel                                &model,
     const std::function<bool(const SideCondition &)> &scales_side,
@@ -216,7 +212,6 @@ namespace SoftIGA::internal
         {{Bank::of(model, joint.first), Bank::of(model, joint.second)},
          joint,
          all_components});
-
 
     for (unsigned int p = 0; p < model.patches.size(); ++p)
       for (unsigned int d = 0; d < dim; ++d)

@@ -36,8 +36,6 @@ namespace SoftIGA::internal
   std::vector<SurfaceTerm>
   dashpot_terms(const DomainModel &model);
 
-
-
   /**
    * Frees each robin side on which the @p coefficient vanishes throughout, so
    * that the others are just those that hold the body.

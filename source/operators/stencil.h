@@ -75,8 +75,6 @@ namespace SoftIGA::internal
     int
     unknown_at(unsigned int axis, int position) const;
 
-
-
     /** How many rows are interleaved in memory. */
     unsigned int
     tile_size() const;
@@ -91,7 +89,6 @@ namespace SoftIGA::internal
   private:
     unsigned int
     place(const Offset &offset) const;
-
 
     std::vector<unsigned int> indices;
   };

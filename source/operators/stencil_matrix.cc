@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-
 namespace SoftIGA::internal
 {
   namespace

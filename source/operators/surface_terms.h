@@ -7,7 +7,6 @@
 namespace SoftIGA::internal
 {
 
-
   /**
    * A sum of squares over the points q of a surface across a patch,
    *

@@ -1,5 +1,4 @@
 
-
 #include <softiga/base/exceptions.h>
 
 #include <algorithm>

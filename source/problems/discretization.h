@@ -12,7 +12,6 @@
 namespace SoftIGA::internal
 {
 
-
   /**
    * The pencil that a run solves with, (K - eta S, M), and its preconditioners.
    * All methods, equations and assembly paths end up here.

@@ -9,7 +9,6 @@
 #include "problems/load_check.h"
 #include "problems/mesh_lines.h"
 
-
 namespace SoftIGA::internal
 {
   namespace

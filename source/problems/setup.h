@@ -13,7 +13,6 @@
 namespace SoftIGA::internal
 {
 
-
   /** What drives a problem, for any number of components. */
   struct ProblemData
   {

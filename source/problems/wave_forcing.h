@@ -41,8 +41,7 @@ namespace SoftIGA::internal
     const std::vector<double> &
     remainder(double time);
 
-    /** The coefficients of r', by a difference within the run's time. Empty if
-     * r is constant. */
+    /** Those of r', by a difference within the run. Empty if r is constant. */
     std::vector<double>
     remainder_rate(double time, const TimeGrid &grid) const;
 
@@ -79,8 +78,6 @@ namespace SoftIGA::internal
 
     std::shared_ptr<const Remainder>
     remainder_at(double time);
-
-
 
     const Discretization          &discretization;
     InverseMass                   &mass;

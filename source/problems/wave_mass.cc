@@ -36,8 +36,6 @@ namespace SoftIGA::internal
              setup.model.n_components() == 1;
     }
 
-
-
     /** On each patch, about the slowest wave that its fixed sides allow. */
     DistributedVector
     slow_wave(const Discretization &discretization)
@@ -135,7 +133,6 @@ namespace SoftIGA::internal
   Products
   wave_products(const Setup &setup)
   {
-
 
     // Boundary values are lifted by the full rule, which the matrices must
     // match.

@@ -77,8 +77,6 @@ namespace SoftIGA
       return run;
     }
 
-
-
     /** Steps a wave to its end, and records it on the way. */
     class WaveRun : private Recorder
     {

@@ -6,7 +6,6 @@
 
 #include "base/vector_operations.h"
 
-
 namespace SoftIGA::internal
 {
   std::vector<double>

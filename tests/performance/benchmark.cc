@@ -51,7 +51,6 @@ namespace Benchmark
     return m;
   }
 
-
   std::vector<Measurement>
   run_in_turn(const std::vector<Workload> &workloads, const double seconds)
   {
@@ -92,7 +91,6 @@ namespace Benchmark
   {
     return run_in_turn({w})[0];
   }
-
 
   void
   report(const std::string &what,

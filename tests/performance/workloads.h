@@ -86,7 +86,6 @@ namespace Benchmark
   Measurement
   fe_q_assembly(const Workload &workload);
 
-
 } // namespace Benchmark
 
 #endif
