@@ -201,33 +201,6 @@ BOOST_AUTO_TEST_CASE(a_smooth_weight_takes_sweeps_that_keep_the_energy)
   BOOST_TEST(run.energy_drift.value() < 1e-8);
 }
 
-BOOST_AUTO_TEST_CASE(a_wave_without_matrices_is_that_of_the_stencil)
-{
-  for (const EquationType type : {EquationType::scalar, EquationType::solid})
-    {
-      const bool is_solid    = type == EquationType::solid;
-      Settings   settings    = wave_on(shipped_domain("twisted_bar.txt"), 4, 6);
-      settings.equation.type = type;
-      settings.time.end_time = 0.5;
-      settings.equation.vectors.initial_displacement.assign(
-        is_solid ? 3 : 1, ScalarField("cos(2 * z + x)"));
-      settings.output.probes = {{{0., 0., 1.}}};
-      const auto last_probe  = [&] {
-        const WaveResult result = solve_wave_problem(settings, MPI_COMM_WORLD);
-        BOOST_TEST(result.summary.energy_drift.value() < 1e-9);
-        return result.history.probe_values[0].back();
-      };
-
-      // The lean rule differs, but by far less than one more element would.
-      const double lean                = last_probe();
-      settings.solver.assembly         = Assembly::sum_factorization;
-      const double full                = last_probe();
-      settings.discretization.elements = {7};
-      BOOST_TEST(lean != full);
-      BOOST_TEST(std::abs(lean - full) < 0.02 * std::abs(last_probe() - full));
-    }
-}
-
 BOOST_AUTO_TEST_CASE(a_rough_weight_and_explicit_settings_iterate)
 {
   Settings rough = wave_on(shipped_domain("quarter_annulus.txt"), 3, 8),

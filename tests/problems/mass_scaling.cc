@@ -264,6 +264,33 @@ BOOST_AUTO_TEST_CASE(heavy_faces_lengthen_the_step_of_a_wave_at_no_loss)
       }
 }
 
+BOOST_AUTO_TEST_CASE(a_wave_without_matrices_is_that_of_the_stencil)
+{
+  for (const EquationType type : {EquationType::scalar, EquationType::solid})
+    {
+      const bool is_solid    = type == EquationType::solid;
+      Settings   settings    = wave_on(shipped_domain("twisted_bar.txt"), 4, 6);
+      settings.equation.type = type;
+      settings.time.end_time = 0.5;
+      settings.equation.vectors.initial_displacement.assign(
+        is_solid ? 3 : 1, ScalarField("cos(2 * z + x)"));
+      settings.output.probes = {{{0., 0., 1.}}};
+      const auto last_probe  = [&] {
+        const WaveResult result = solve_wave_problem(settings);
+        BOOST_TEST(result.summary.energy_drift.value() < 1e-9);
+        return result.history.probe_values[0].back();
+      };
+
+      // The lean rule differs, but by far less than one more element would.
+      const double lean                = last_probe();
+      settings.solver.assembly         = Assembly::sum_factorization;
+      const double full                = last_probe();
+      settings.discretization.elements = {7};
+      BOOST_TEST(lean != full);
+      BOOST_TEST(std::abs(lean - full) < 0.02 * std::abs(last_probe() - full));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(
   the_superconvergent_pair_has_order_2p_plus_1_on_the_annulus)
 {
