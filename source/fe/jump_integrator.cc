@@ -2,6 +2,7 @@
 
 #include <deal.II/base/quadrature_lib.h>
 
+#include "base/dense_matrix.h"
 #include "fe/shape_data.h"
 #include "geometry/box_cell.h"
 
@@ -207,17 +208,31 @@ namespace SoftIGA::internal
                                geometry.JxW(q) / wave.norm();
             }
 
-          const unsigned int n = matrix.indices.size();
-          matrix.values.reinit(n, n, true);
+          const unsigned int n        = matrix.indices.size(),
+                             n_points = weights.size();
+          DenseMatrix weighted(n_points, n);
           for (unsigned int i = 0; i < n; ++i)
-            for (unsigned int j = 0; j <= i; ++j)
-              {
-                const double *a = &jumps(i, 0), *b = &jumps(j, 0);
-                double        sum = 0.;
-                for (unsigned int q = 0; q < weights.size(); ++q)
-                  sum += a[q] * b[q] * weights[q];
-                matrix.values(i, j) = matrix.values(j, i) = sum;
-              }
+            for (unsigned int q = 0; q < n_points; ++q)
+              weighted(q, i) = jumps(i, q) * weights[q];
+          matrix.values.reinit(n, n, true);
+          multiply(Transpose::yes,
+                   Transpose::no,
+                   n,
+                   n,
+                   n_points,
+                   1.,
+                   &jumps(0, 0),
+                   n_points,
+                   weighted.column(0),
+                   n_points,
+                   0.,
+                   &matrix.values(0, 0),
+                   n);
+
+          // Rounding must not spoil the symmetry.
+          for (unsigned int i = 0; i < n; ++i)
+            for (unsigned int j = 0; j < i; ++j)
+              matrix.values(j, i) = matrix.values(i, j);
           receive(matrix);
         }
   }
