@@ -269,8 +269,9 @@ BOOST_AUTO_TEST_CASE(a_wave_without_matrices_is_that_of_the_stencil)
   for (const EquationType type : {EquationType::scalar, EquationType::solid})
     {
       const bool is_solid    = type == EquationType::solid;
-      Settings   settings    = wave_on(shipped_domain("twisted_bar.txt"), 4, 6);
-      settings.equation.type = type;
+      Settings   settings    = superconvergent(modes_of(
+        shipped_domain("twisted_bar.txt"), type, {{BoundaryKind::free}}, 4, 6));
+      settings.problem       = ProblemType::wave;
       settings.time.end_time = 0.5;
       settings.equation.vectors.initial_displacement.assign(
         is_solid ? 3 : 1, ScalarField("cos(2 * z + x)"));
