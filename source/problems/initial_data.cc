@@ -199,7 +199,7 @@ namespace SoftIGA::internal
 
     const auto project = [&](const Data                &data,
                              const std::vector<double> &remainder) {
-      const bool has_remainder = model.has_heavy_faces() && !remainder.empty();
+      const bool        has_remainder = !remainder.empty();
       DistributedVector projection(system.layout());
       if (data.is_zero() && !has_remainder)
         return projection;
@@ -222,9 +222,14 @@ namespace SoftIGA::internal
       return projection;
     };
 
-    InitialData data = {
-      project(given.initial_displacement, forcing.remainder(0.)),
-      project(given.initial_velocity, forcing.remainder_rate(0., grid))};
+    std::vector<double> at_start, rate;
+    if (model.has_heavy_faces())
+      {
+        at_start = forcing.remainder(0.);
+        rate     = forcing.remainder_rate(0., grid);
+      }
+    InitialData data = {project(given.initial_displacement, at_start),
+                        project(given.initial_velocity, rate)};
 
     // The tail of a pulse to come is no jump.
     const double size = std::max(largest_entry(data.displacement),
